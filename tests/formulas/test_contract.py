@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import xlvar
-from xlvar.formulas.reference import reference_page
+from xlvar.formulas.reference import manual_page, reference_page
 from xlvar.formulas.registry import find, formulas
 from xlvar.models import parse_model
 
@@ -150,4 +150,11 @@ def test_every_listed_model_text_parses_back_to_itself():
 
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[2] / "docs" / "functions.md"
-    assert page.read_text(encoding="utf-8") == reference_page(), "run: python tasks.py build"
+    assert page.read_text(encoding="utf-8") == manual_page(), "run: python tasks.py build"
+
+
+def test_the_help_has_every_detail_and_needs_no_other_page():
+    page = reference_page()
+    assert "](" not in page
+    assert [each.name for each in formulas() if each.details not in page] == []
+    assert [p.name for each in formulas() for p in each.parameters if p.arg.help not in page] == []
