@@ -27,8 +27,6 @@ PHI, FRACTION = ALPHA, GAMMA
     F_Z_SKEW,
     L_V,
     L_E,
-    L_VV,
-    L_VE,
     L_EE,
     CARRY,
     ADJOINT,
@@ -37,4 +35,4 @@ PHI, FRACTION = ALPHA, GAMMA
     ONES,
     ZEROS,
     ROWS,
-) = range(6, 30)
+) = range(6, 28)

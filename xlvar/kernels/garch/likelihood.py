@@ -8,7 +8,9 @@ from xlvar.base.arrays import Floats
 from xlvar.kernels.garch import density, figarch, recursions
 from xlvar.kernels.garch.compiling import fused_kernel, summing_kernel
 from xlvar.kernels.garch.layout import (
+    ALPHA,
     AR,
+    BETA,
     E_AR,
     E_MU,
     EGARCH,
@@ -17,14 +19,14 @@ from xlvar.kernels.garch.layout import (
     F_Z_SKEW,
     F_ZZ,
     FIGARCH,
+    GAMMA,
     GED,
     L_E,
     L_EE,
     L_V,
-    L_VE,
-    L_VV,
     MU,
     NORMAL,
+    OMEGA,
     ONES,
     PARAMETERS,
     PRECISION,
@@ -33,13 +35,12 @@ from xlvar.kernels.garch.layout import (
     ROWS,
     SHAPE,
     SKEW,
-    SKEWT,
     STATE,
     TGARCH,
     Z_V,
     Z,
 )
-from xlvar.kernels.garch.sums import dot, project, sum_of_logs
+from xlvar.kernels.garch.sums import NOTHING, chain, dot, plus, project, sum_of_logs
 
 Spec = tuple[int, int, int]
 """Family, distribution, and the number of parameters in the mean: 0, 1 or 2."""
@@ -74,6 +75,39 @@ def load(window: Floats, means: int, work: Floats) -> tuple[int, float, float, f
     for day in range(days * lag):
         work[E_AR, day] = -window[day] * scale
     return days, unit, centre * scale, sizes * scale / days
+
+
+@fused_kernel
+def _log_slope(family: int, precision: float) -> float:
+    """k, the derivative of log volatility by the state."""
+    return 0.5 if family == EGARCH else precision if family == TGARCH else 0.5 * precision * precision
+
+
+@summing_kernel
+def _add_derivatives(family: int, work: Floats, days: int, gradient: Floats, hessian: Floats) -> None:
+    """The gradient and the Hessian's lower triangle by the first six parameters, through dv and de.
+
+    All in one pass, since a long window's rows do not fit the processor's cache.
+    """
+    # The derivative of k is -bend k^2.
+    bend = 0.0 if family == EGARCH else 1.0 if family == TGARCH else 2.0
+    slope = mu = ar = omega = alpha = gamma = beta = NOTHING
+    for day in range(days):
+        z, r, f_z, f_zz = work[Z, day], work[PRECISION, day], work[F_Z, day], work[F_ZZ, day]
+        k = _log_slope(family, r)
+        l_vv, l_ve = k * k * (z * (z * f_zz + (1 + bend) * f_z) + bend), -k * r * (z * f_zz + f_z)
+        by_state = chain(work, day, l_vv, l_ve)
+        by_residual = chain(work, day, l_ve, work[L_EE, day] + f_zz * r * r)
+        slope = plus(slope, 1.0, chain(work, day, work[L_V, day], work[L_E, day]))
+        mu = plus(plus(mu, work[MU, day], by_state), -1.0, by_residual)
+        ar = plus(plus(ar, work[AR, day], by_state), work[E_AR, day], by_residual)
+        omega, alpha = plus(omega, work[OMEGA, day], by_state), plus(alpha, work[ALPHA, day], by_state)
+        gamma, beta = plus(gamma, work[GAMMA, day], by_state), plus(beta, work[BETA, day], by_state)
+    triangle = (mu[0], *ar[:2], *omega[:3], *alpha[:4], *gamma[:5], *beta)
+    for i in range(6):
+        gradient[i] += slope[i]
+        for j in range(i + 1):
+            hessian[i, j] += triangle[i * (i + 1) // 2 + j]
 
 
 @fused_kernel
@@ -116,15 +150,11 @@ def evaluate(
     if not floor < value < math.inf:
         return -math.inf
 
-    # k, the derivative of log volatility by the state, has the derivative -bend k^2.
-    bend = 0.0 if family == EGARCH else 1.0 if family == TGARCH else 2.0
-    f_z, f_zz, l_v, l_e, k = work[F_Z], work[F_ZZ], work[L_V], work[L_E], work[L_VE]
+    f_z, l_v, l_e = work[F_Z], work[L_V], work[L_E]
     for day in range(days):
-        r = precision[day]
-        k[day] = 0.5 if family == EGARCH else r if family == TGARCH else 0.5 * r * r
-    for day in range(days):
-        z_v[day] = -z[day] * k[day]
-        l_v[day] = f_z[day] * z_v[day] - k[day]
+        k = _log_slope(family, precision[day])
+        z_v[day] = -z[day] * k
+        l_v[day] = f_z[day] * z_v[day] - k
     for day in range(days):
         l_e[day] = f_z[day] * precision[day]
     cross = np.zeros((PARAMETERS, PARAMETERS))
@@ -132,24 +162,9 @@ def evaluate(
         figarch.differentiate(theta, work, days, square, means, cross)
     else:
         recursions.differentiate(family, theta, work, days, square, corner, cross)
-    l_vv, l_ve, l_ee = work[L_VV], work[L_VE], work[L_EE]
-    for day in range(days):
-        l_vv[day] = k[day] * k[day] * (z[day] * (z[day] * f_zz[day] + (1 + bend) * f_z[day]) + bend)
-    for day in range(days):
-        l_ve[day] = -k[day] * precision[day] * (z[day] * f_zz[day] + f_z[day])
-    for day in range(days):
-        l_ee[day] += f_zz[day] * precision[day] * precision[day]
-
-    project(work, work[ONES, :days], l_v, l_e, gradient)
-    for i in range(6):
-        if i < means or i > AR:
-            project(work, work[i, :days], l_vv, l_ve, hessian[i])
-        if i < means:
-            project(work, work[E_MU + i, :days], l_ve, l_ee, hessian[i])
+    _add_derivatives(family, work, days, gradient, hessian)
     if dist != NORMAL:
-        project(work, work[F_Z_SHAPE, :days], z_v, precision, hessian[SHAPE])
-    if dist == SKEWT:
-        project(work, work[F_Z_SKEW, :days], z_v, precision, hessian[SKEW])
+        project(work, work[F_Z_SHAPE, :days], work[F_Z_SKEW], z_v, precision, hessian[SHAPE:])
     for i in range(PARAMETERS):
         for j in range(i + 1):
             hessian[j, i] = hessian[i, j] = hessian[i, j] + cross[i, j] + cross[j, i]

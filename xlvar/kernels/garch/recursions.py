@@ -55,7 +55,9 @@ def news_of(family: int, shock: float, corner: float) -> tuple[float, float, flo
         return shock * shock, down * shock * shock, 2 * shock, 2 * down * shock, 2.0, 2 * down
     size, slope, bend = abs(shock), math.copysign(1.0, shock), 0.0
     if size < corner:
-        size, slope, bend = (shock * shock / corner + corner) / 2, shock / corner, 1 / corner
+        # The compiler works out both branches on every day, and a division would be the slowest step.
+        bend = 1 / corner
+        size, slope = (shock * shock * bend + corner) / 2, shock * bend
     if family == TGARCH:
         return size, (size - shock) / 2, slope, (slope - 1) / 2, bend, bend / 2
     return size - MEAN_SIZE, shock, slope, 1.0, bend, 0.0
@@ -73,6 +75,28 @@ def _presample(family: int, square: float) -> tuple[float, float, float, float]:
 
 
 @fused_kernel
+def _log_states(
+    theta: tuple[float, float, float, float], residuals: Floats, corner: float, v: Floats, precision: Floats
+) -> None:
+    """EGARCH from `v[0]` on, in terms of the power -v / 2.
+
+    Each day's exp() waits for the one before, so all but one multiplication is kept out of their way.
+    """
+    omega, alpha, gamma, beta = theta
+    level, power = -0.5 * (omega - alpha * MEAN_SIZE), -0.5 * v[0]
+    for day in range(len(residuals)):
+        residual = residuals[day]
+        known, weight = level + beta * power, -0.5 * (alpha * abs(residual) + gamma * residual)
+        today = precision[day] = math.exp(power)
+        power = known + weight * today
+        if abs(residual) * today < corner:
+            size, sign = news_of(EGARCH, residual * today, corner)[:2]
+            power = known - 0.5 * (alpha * (size + MEAN_SIZE) + gamma * sign)
+        v[day + 1] = -2 * power
+    precision[len(residuals)] = math.exp(power)
+
+
+@fused_kernel
 def states(
     family: int, theta: Floats, residuals: Floats, square: float, corner: float, v: Floats, precision: Floats
 ) -> None:
@@ -82,11 +106,7 @@ def states(
     state = v[0] = omega + (mean_size * (alpha + gamma / 2) + beta) * before
     days = len(residuals)
     if family == EGARCH:
-        for day in range(days):
-            precision[day] = math.exp(-0.5 * state)
-            news = news_of(family, residuals[day] * precision[day], corner)
-            state = v[day + 1] = (omega + beta * state) + (alpha * news[0] + gamma * news[1])
-        precision[days] = math.exp(-0.5 * state)
+        _log_states((omega, alpha, gamma, beta), residuals, corner, v, precision)
         return
     for day in range(days):
         news = news_of(family, residuals[day], corner)
@@ -128,20 +148,22 @@ def differentiate(
     adjoint, by_size, by_sign = work[ADJOINT, :days], work[SPARE_A, :days], work[SPARE_B, :days]
     later = 0.0
     for day in range(days - 1, -1, -1):
-        news = news_of(family, shocks[day], corner)
-        adjoint[day], by_size[day], by_sign[day] = later, later * news[2], later * news[3]
-        curvature = later * (alpha * news[4] + gamma * news[5])
-        if family == EGARCH:
-            work[F_Z, day] += alpha * by_size[day] + gamma * by_sign[day]
-            work[F_ZZ, day] += curvature
-            curvature = 0.0
-        work[L_EE, day] = curvature
+        adjoint[day] = later
         later = work[L_V, day] + work[CARRY, day] * later
+    f_z, f_zz, l_ee = work[F_Z], work[F_ZZ], work[L_EE]
+    for day in range(days):
+        news = news_of(family, shocks[day], corner)
+        by_size[day], by_sign[day] = adjoint[day] * news[2], adjoint[day] * news[3]
+        l_ee[day] = adjoint[day] * (alpha * news[4] + gamma * news[5])
+    for day in range(days if family == EGARCH else 0):
+        f_z[day] += alpha * by_size[day] + gamma * by_sign[day]
+        f_zz[day] += l_ee[day]
+        l_ee[day] = 0.0
 
     shock_v, shock_e = (z_v, precision) if family == EGARCH else (work[ZEROS], work[ONES])
-    project(work, by_size, shock_v, shock_e, cross[ALPHA])
-    project(work, by_sign, shock_v, shock_e, cross[GAMMA])
-    project(work, adjoint, work[ONES], work[ZEROS], cross[BETA])
+    project(work, by_size, by_sign, shock_v, shock_e, cross[ALPHA:])
+    for i in range(6):
+        cross[BETA, i] += dot(adjoint, work[i])
     for i in range(2):
         square_i = square_ar if i else square_mu
         cross[ALPHA, i] += later * slope * square_i * mean_size
