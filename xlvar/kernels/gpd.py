@@ -163,17 +163,22 @@ def rolling_gpd(
     room = np.empty(window)
     worst = room[:0]
     threshold, exceedances, sound = math.nan, 0, False
+    by_share, count, depth = math.isnan(fixed_threshold), 0, 0
     for day in range(start, end):
         sample = returns[max(0, day - window) : day]
         size = len(sample)
-        if day == start or day <= window or min(sample[-1], returns[day - 1 - window]) <= worst[-1]:
-            by_share = math.isnan(fixed_threshold)
-            count = tail_count(tail_share, size)
+        has_moved = day == start or sample[-1] <= worst[-1]
+        has_moved = has_moved or (day > window and returns[day - 1 - window] <= worst[-1])
+        if has_moved or day <= window:
+            before, count = count, tail_count(tail_share, size)
             if not by_share:
                 count = round(size * share_at_or_below(sample, -fixed_threshold))
             depth = min(count + 1, size)
             for tail in tails:
                 depth = max(depth, tail_depth(tail, size))
+            # The tail of a growing window also deepens now and then.
+            has_moved = has_moved or count != before or depth != len(worst)
+        if has_moved:
             worst = room[:depth]
             smallest(sample, worst)
             threshold = -worst[count] if by_share else fixed_threshold
