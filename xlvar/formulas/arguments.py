@@ -36,7 +36,7 @@ Confidence = Annotated[float, Arg("Confidence level, such as 0.99 or 99.", read_
 Significance = Annotated[
     float,
     Arg(
-        "Size of the test: it rejects below this p-value.",
+        "Size of the test: it rejects at or below this p-value.",
         lambda name, cells: checks.significance_level(reading.number(name, cells)),
     ),
 ]
