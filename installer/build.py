@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from installer.licences import add_quantlibs, licence_text
-from installer.runtime import HERE, PYTHON_STEM, assemble
+from installer.runtime import HERE, PACKAGES, PYTHON_STEM, assemble
 from xlvar.base.errors import XlvarError
 from xlvar.base.version import __version__
 from xlvar.hosts.excel.help_page import html_page
@@ -38,6 +38,7 @@ def _stage(python_archive: Path, workbooks: list[Path], stage: Path, quantlib_li
     (stage / "templates").mkdir()
     for workbook in workbooks:
         shutil.copyfile(workbook, stage / "templates" / workbook.name)
+    shutil.copytree(stage / "templates", stage / RUNTIME / PACKAGES / "xlvar" / "workbooks")
     lines = [f'!insertmacro ${{EACH_TEMPLATE}} "{workbook.name}"\n' for workbook in workbooks]
     (stage / "templates.nsh").write_text("".join(lines), encoding="utf-8")
 

@@ -41,3 +41,6 @@ def test_demo_and_workbook_work_once_installed(source, tmp_path):
         book = openpyxl.load_workbook(tmp_path / name, keep_vba=True)
         assert "xl/vbaProject.bin" in book.vba_archive.namelist()
         assert book.sheetnames[0] == "About"
+    shipped = {path.name: path for path in tmp_path.glob("env/**/site-packages/xlvar/workbooks/*")}
+    assert sorted(shipped) == sorted(path.name for path in ROOT.glob("workbooks/*.xlsm"))
+    assert (tmp_path / "mine.xlsm").read_bytes() == shipped["backtest.xlsm"].read_bytes()

@@ -173,6 +173,8 @@ def test_the_buttons_work_through_the_com_server(wine):
     for row, wanted in zip(tables["out_summary"], to_host(expected["out_summary"], ""), strict=True):
         assert row == [pytest.approx(cell, rel=1e-6) if type(cell) is float else cell for cell in wanted]
     assert imported["in_prices"][-1][1:] == prices.iloc[-1].tolist()
+    shipped = wine.path(rf"{RUNTIME}\Lib\site-packages\xlvar\workbooks\backtest.xlsm")
+    assert wine.path(rf"{FOLDER}\templates\mine.xlsm").read_bytes() == shipped.read_bytes()
     assert wine.path(r"C:\Risk Zürich\report.xlsx").stat().st_size > 10_000
 
 

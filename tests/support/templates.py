@@ -12,7 +12,7 @@ from xlvar.actions import perform
 from xlvar.actions.protocol import Request
 from xlvar.data import to_grid
 from xlvar.templates import catalogue
-from xlvar.templates.building import new_workbook
+from xlvar.templates.building import write_workbook
 from xlvar.templates.kit.formula_text import address
 from xlvar.templates.kit.inputs import input_ranges
 from xlvar.templates.kit.standard import lay_out
@@ -28,7 +28,7 @@ def _folder():
 @cache
 def built(name):
     """The path of a template on its sample, built once for all tests. Open it, but never save over it."""
-    return new_workbook(name, _folder() / f"{name}.xlsm")
+    return write_workbook(name, _folder() / f"{name}.xlsm")
 
 
 @cache

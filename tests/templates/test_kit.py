@@ -92,16 +92,34 @@ def test_content_overlooks_the_last_digits_and_nothing_more(small, tmp_path):
         assert (("Results", "B4") in {key for key, *_ in differences(content(2), content(scale))}) == is_seen
 
 
-def test_a_new_workbook_is_built_once_for_the_same_sources(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(building, "user_cache_path", lambda *_, **__: tmp_path / "cache")
-    built = write_workbook("small", tmp_path / "built.xlsm").read_bytes()
+def test_a_new_workbook_is_a_copy_of_the_shipped_one(small, tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "SHIPPED", tmp_path)
+    shipped = write_workbook("small", tmp_path / "small.xlsm", values={"scale": 3})
+    assert building.new_workbook("small", tmp_path / "a.xlsm").read_bytes() == shipped.read_bytes()
+
+
+@pytest.mark.parametrize("fate", ["deleted", "cut short", "saved over"])
+def test_a_new_workbook_is_built_if_the_shipped_one_is_spoilt(small, tmp_path, monkeypatch, fate):
+    monkeypatch.setattr(building, "SHIPPED", tmp_path)
+    shipped = write_workbook("small", tmp_path / "small.xlsm")
+    built = shipped.read_bytes()
+    if fate == "deleted":
+        shipped.unlink()
+    elif fate == "cut short":
+        shipped.write_bytes(built[:5_000])
+    else:
+        openpyxl.load_workbook(shipped, keep_vba=True).save(shipped)
     assert building.new_workbook("small", tmp_path / "a.xlsm").read_bytes() == built
-    (kept,) = (tmp_path / "cache" / "workbooks").iterdir()
-    kept.write_bytes(b"kept")
-    assert building.new_workbook("small", tmp_path / "a.xlsm").read_bytes() == b"kept"
-    monkeypatch.setattr(building, "_sources_digest", lambda: "other")
-    assert building.new_workbook("small", tmp_path / "a.xlsm").read_bytes() == built
-    assert not kept.exists()
+
+
+@pytest.mark.calc
+def test_what_a_user_saves_over_a_shipped_workbook_stays_out_of_new_ones(small, tmp_path, monkeypatch, calc):
+    monkeypatch.setattr(building, "SHIPPED", tmp_path)
+    built = write_workbook("small", tmp_path / "built.xlsm")
+    workbook = calc.open(built)
+    workbook.set("in_scale", 3)
+    workbook.save(tmp_path / "small.xlsm")
+    assert building.new_workbook("small", tmp_path / "a.xlsm").read_bytes() == built.read_bytes()
 
 
 def test_any_text_survives_in_a_file(small, tmp_path):

@@ -15,9 +15,9 @@ from xlvar.templates.pressing import press
 def perform(request: Request) -> Outcome:
     """Carry out what a button asks. Nothing comes back unless all of it succeeded."""
     if request.action == "new":
-        from xlvar.templates.building import write_workbook
+        from xlvar.templates.building import new_workbook
 
-        return Outcome(message=f"Saved {write_workbook(request.template, _one_path(request))}.")
+        return Outcome(message=f"Saved {new_workbook(request.template, _one_path(request))}.")
     template = catalogue.find(request.template)
     if request.format_version > template.format_version:
         raise XlvarError(

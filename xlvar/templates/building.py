@@ -1,14 +1,13 @@
 """Writing workbooks and reports."""
 
-import hashlib
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
-from platformdirs import user_cache_path
 
 from xlvar.base.cells import Grid
 from xlvar.base.errors import XlvarError
@@ -19,11 +18,14 @@ from xlvar.templates.kit.engine import Engine
 from xlvar.templates.kit.inputs import input_ranges
 from xlvar.templates.kit.running import fill, result_cells
 from xlvar.templates.kit.standard import lay_out
-from xlvar.templates.kit.xlsx import to_bytes
+from xlvar.templates.kit.xlsx import CREATED, to_bytes
 
 MAX_REPORT_CELLS = 500_000
 SAMPLE_TIME = "when the template was built"
 """In place of a time, so that the same sources give the same bytes."""
+_PACKAGE = Path(__file__).parents[1]
+SHIPPED = (_PACKAGE if (_PACKAGE / "workbooks").is_dir() else _PACKAGE.parent) / "workbooks"
+"""The built templates: inside an installed package, and beside it in a checkout."""
 
 
 def filled_workbook(
@@ -64,26 +66,12 @@ def write_workbook(
 
 
 def new_workbook(name: str, path: str | Path) -> Path:
-    """A template on its sample. The same sources give the same bytes, so the first build is kept."""
-    template, target = catalogue.find(name), checked_path(path, ".xlsm")
-    folder = user_cache_path("xlvar", appauthor=False) / "workbooks"
-    kept = folder / f"{template.name}.{_sources_digest()}.xlsm"
-    with suppress(OSError):
-        return _save(target, kept.read_bytes())
-    content = to_bytes(filled_workbook(template))
-    with suppress(OSError, XlvarError):
-        folder.mkdir(parents=True, exist_ok=True)
-        for outdated in folder.glob(f"{template.name}.*"):
-            outdated.unlink()
-        _save(kept, content)
-    return _save(target, content)
-
-
-def _sources_digest() -> str:
-    """Changes with any file of this installation of xlvar."""
-    files = sorted(path for path in Path(__file__).parents[1].rglob("*.*") if "__pycache__" not in path.parts)
-    states = [(str(path), state.st_size, state.st_mtime_ns) for path in files for state in [path.stat()]]
-    return hashlib.sha256(repr(states).encode()).hexdigest()[:16]
+    """A template on its sample: a copy of the shipped one, unless that is missing or was saved over."""
+    shipped, target = SHIPPED / f"{catalogue.find(name).name}.xlsm", checked_path(path, ".xlsm")
+    with suppress(OSError, BadZipFile, KeyError), ZipFile(shipped) as file:
+        if f"{CREATED.isoformat()}Z</dcterms:modified>".encode() in file.read("docProps/core.xml"):
+            return _save(target, shipped.read_bytes())
+    return write_workbook(name, target)
 
 
 def write_all(folder: str | Path) -> list[Path]:

@@ -23,7 +23,7 @@ from xlvar.templates.kit.workbook import Workbook
 from xlvar.vba import embed_project
 
 BUTTON_PIXELS = (112, 28)
-_CREATED = datetime(2000, 1, 1)
+CREATED = datetime(2000, 1, 1)
 """A fixed date keeps the bytes reproducible."""
 _A4 = 9
 _WIDEST_FIGURE = 1_250
@@ -78,7 +78,7 @@ class _Writer:
             embed_project(file, workbook.actions.items())
         for name, reference in names.items():
             file.define_name(name, f"={reference}")
-        file.set_properties({"title": workbook.template.title, "author": "xlvar", "created": _CREATED})
+        file.set_properties({"title": workbook.template.title, "author": "xlvar", "created": CREATED})
         file.set_size(1800, 1100)
         file.set_tab_ratio(85)
         file.close()
