@@ -10,7 +10,6 @@ from __future__ import annotations
 from typing import Any
 
 _LEAST_RETURNS = 20
-_SMALLEST, _LARGEST = 1e-20, 1e20
 
 
 def plain_var_hs(returns: Any, confidence: Any, *options: Any) -> float | None:
@@ -19,20 +18,22 @@ def plain_var_hs(returns: Any, confidence: Any, *options: Any) -> float | None:
     if type(returns) is not tuple or len(returns) < _LEAST_RETURNS or options.count(None) < len(options):
         return None
     try:
-        ordered = [cell for (cell,) in returns]
-        # A text or a blank cannot be added, and an error value is NaN.
-        is_finite = sum(ordered) * 0 == 0
+        # Only the losses are sorted. An error value, which is NaN, or a vast gain lands among them,
+        # and a text or a blank cannot be compared.
+        ordered = [cell for (cell,) in returns if cell < -1e-20 or not cell < 1e20]
         is_fraction = 0.5 <= confidence <= 0.9999
     except (TypeError, ValueError):
         return None
+    size = len(returns)
+    # With a quarter of them negative, they are not price levels.
     # A last return of zero or a total loss may come from an empty cell.
-    if not (is_finite and is_fraction) or ordered[-1] in (0, -1, -100):
+    if not is_fraction or len(ordered) <= size // 4 or returns[-1][0] in (0, -1, -100):
         return None
     ordered.sort()
-    size = len(ordered)
-    # With a quarter of them negative, they are not price levels.
-    if not (ordered[0] > -_LARGEST and ordered[size // 4] < -_SMALLEST and ordered[-1] < _LARGEST):
+    if not (sum(ordered) > -1e20 and ordered[-1] < 0):
         return None
     rank = round(1 - confidence, 12) * (size - 1)
     below = int(rank)
+    if below + 1 >= len(ordered):
+        ordered = sorted([cell for (cell,) in returns])
     return 0.0 - (ordered[below] + (rank - below) * (ordered[below + 1] - ordered[below]))
