@@ -6,45 +6,69 @@ A time is the CPU time of LibreOffice and the worker together.
 import tempfile
 from collections.abc import Iterator
 from importlib import import_module
+from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 
-from benchmarks.harness import Result, best_time
-from xlvar.base.arrays import Floats
+from benchmarks.harness import Result
 from xlvar.data import sample_prices
+from xlvar.hosts.calc.extension import build_extension
 
-CELLS, WINDOW = 5_000, 250
+CELLS, WINDOW, REPEATS = 5_000, 250, 5
+FORECASTS = f"B{WINDOW + 1}:B{WINDOW + CELLS}"
+FLOOR = "a Python function that takes the same range and does nothing"
 LEAST_SECONDS = 1.0
 """The system counts another process's time in hundredths of a second, so a short job is repeated."""
 
 
-def _recalculated(office: Any, formula: str, is_array: bool = False) -> tuple[float, Floats]:
-    """The time to recalculate a column of forecasts, each from the window above it, and the column."""
+def _filled(office: Any, formula: str) -> Any:
+    """A workbook with a column of forecasts, each from the window above it."""
     returns = np.diff(np.log(sample_prices(["USD"]).to_numpy()), axis=0)[-CELLS - WINDOW :]
-    forecasts = f"B{WINDOW + 1}:B{WINDOW + CELLS}"
-    book = office.new()
+    book, is_array = office.new(), "VAR_ROLLING" in formula
     book.set("A1", returns.tolist())
-    book.formula(f"B1:B{WINDOW + CELLS}" if is_array else forecasts, formula, is_array)
-    column = np.array(book.get(forecasts))
-    once, _ = best_time(book.recalculate, 1, office.cpu_seconds)
-    rounds = int(LEAST_SECONDS / max(once, 0.02)) or 1
-    seconds, _ = best_time(lambda: [book.recalculate() for _ in range(rounds)], 3, office.cpu_seconds)
-    book.close()
-    return seconds / rounds, column
+    book.formula(f"B1:B{WINDOW + CELLS}" if is_array else FORECASTS, formula, is_array)
+    return book
+
+
+def _recalculation(office: Any, book: Any) -> float:
+    rounds, started = 0, office.cpu_seconds()
+    while (seconds := office.cpu_seconds() - started) < LEAST_SECONDS:
+        for _ in range(rounds + 1):
+            book.recalculate()
+        rounds += rounds + 1
+    return seconds / rounds
 
 
 def _formulas(office: Any) -> Iterator[Result]:
-    peer, expected = _recalculated(office, f"=-PERCENTILE(A1:A{WINDOW},0.01)")
-    jobs = (
-        (f"{CELLS:,} filled-down VAR_HS cells in Calc", f"=VAR_HS(A1:A{WINDOW},0.99)", False),
-        ("the same with a window, which the worker answers", f"=VAR_HS(A1:A{WINDOW},0.99,{WINDOW})", False),
-        ("the same by one VAR_ROLLING", f'=VAR_ROLLING(A1:A{WINDOW + CELLS},"hs(window={WINDOW})")', True),
-    )
-    for job, formula, is_array in jobs:
-        seconds, column = _recalculated(office, formula, is_array)
-        np.testing.assert_allclose(column, expected, rtol=1e-12)
-        yield Result(job, seconds, "PERCENTILE", peer)
+    cells = f"A1:A{WINDOW}"
+    jobs = {
+        "PERCENTILE": f"=-PERCENTILE({cells},0.01)",
+        f"{CELLS:,} filled-down VAR_HS cells in Calc": f"=VAR_HS({cells},0.99)",
+        FLOOR: f"=ES_HS({cells},0.99)",
+        "VAR_HS with a window, which the worker answers": f"=VAR_HS({cells},0.99,{WINDOW})",
+        "the same by one VAR_ROLLING": f'=VAR_ROLLING(A1:A{WINDOW + CELLS},"hs(window={WINDOW})")',
+    }
+    books = {job: _filled(office, formula) for job, formula in jobs.items()}
+    for job, book in books.items():
+        expected = 0 if job == FLOOR else books["PERCENTILE"].get(FORECASTS)
+        np.testing.assert_allclose(book.get(FORECASTS), expected, rtol=1e-12)
+    # In turns, so that a slow spell of the machine meets every job.
+    turns = [[_recalculation(office, book) for book in books.values()] for _ in range(REPEATS)]
+    peer, *seconds = np.min(turns, axis=0).tolist()
+    for place, job in enumerate(list(jobs)[1:]):
+        yield Result(job, seconds[place], "PERCENTILE", peer, "" if place else "at most 25 times as long")
+
+
+def _extension(folder: Path) -> Path:
+    """Today's extension, but with an ES_HS that does nothing: the least that any Python function costs."""
+    path = folder / "floor.oxt"
+    with ZipFile(build_extension(folder / "xlvar.oxt")) as real, ZipFile(path, "w") as changed:
+        for name in real.namelist():
+            added = b"Functions.ES_HS = lambda *_: 0.0\n" if name.endswith("/services.py") else b""
+            changed.writestr(name, real.read(name) + added)
+    return path
 
 
 def run() -> Iterator[Result]:
@@ -53,5 +77,8 @@ def run() -> Iterator[Result]:
     if support.office_python() is None:
         print("The benchmarks in Calc were left out: LibreOffice is not installed.")
         return
-    with tempfile.TemporaryDirectory() as folder, support.Office.start(folder) as office:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        support.Office.start(folder, _extension(Path(folder))) as office,
+    ):
         yield from _formulas(office)
