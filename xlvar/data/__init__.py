@@ -1,12 +1,12 @@
 """From files and pasted tables to clean, dated series."""
 
-from xlvar.data.dates import parse_dates
 from xlvar.data.numbers import parse_numbers, parse_rates
 from xlvar.data.options import ReadOptions, options_in
 from xlvar.data.reader import DataWarning, Reading, read_cells, read_files, read_prices
 from xlvar.data.returns import common_days, to_returns
 from xlvar.data.sample import SAMPLE_CREDIT, sample_prices
 from xlvar.data.serials import from_serials, to_serials
+from xlvar.data.term_dates import parse_dates
 from xlvar.data.writing import csv_text, to_grid
 
 __all__ = [

@@ -7,6 +7,7 @@ import pandas as pd
 
 from xlvar.base.advice import advise
 from xlvar.base.arrays import Floats, Ints
+from xlvar.data.behaviour import changes_sign
 from xlvar.data.returns import use_differences
 from xlvar.data.serials import serial_text, to_serials, today
 from xlvar.data.wording import briefly, counted, listed
@@ -95,7 +96,7 @@ def _calendar(days: Ints, date: _Dates) -> str:
 def _price_faults(days: Ints, prices: Floats, date: _Dates, weekends: bool) -> dict[str, str]:
     faults = {}
     if prices.min() <= 0:
-        if look_like_returns(prices):
+        if _look_like_returns(prices):
             advice = advise("values", "say that the data are returns")
             return {"sign": f"these look like returns, not prices. If so, {advice}."}
         low = np.flatnonzero(prices <= 0)
@@ -128,12 +129,9 @@ def _price_faults(days: Ints, prices: Floats, date: _Dates, weekends: bool) -> d
     return faults
 
 
-def look_like_returns(values: Floats) -> bool:
+def _look_like_returns(values: Floats) -> bool:
     """Whether many values are negative, and the sign changes often."""
-    negative = values < 0
-    return bool(
-        negative.mean() > 1 / 4 and np.diff(negative).sum() > (len(values) - 1) / 5
-    ) and not _signs_are_flags(values)
+    return bool(np.mean(values < 0) > 1 / 4) and changes_sign(values) and not _signs_are_flags(values)
 
 
 def _signs_are_flags(prices: Floats) -> bool:

@@ -6,7 +6,7 @@ so each is parsed once and the cells need only arithmetic on their digits.
 
 import re
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -54,32 +54,20 @@ def kind_of(text: str) -> int:
     return _shape(text[:200].encode("utf-8", "replace").translate(_ZEROS), False).kind
 
 
-def _hashed(words: Any) -> Ints | None:
-    """Codes from one number for each cell, or None in the rare case that two cells' numbers collide."""
-    mixed = words[0]
-    for word in words[1:]:
-        mixed = (mixed ^ (mixed >> 29)) * _MIXER + word
-    codes, found = pd.factorize(mixed, size_hint=64)
-    examples = np.empty(len(found), np.int64)
-    examples[codes] = np.arange(codes.size)
-    return codes if (words[:, examples].take(codes, axis=1) == words).all() else None
-
-
 def _groups(words: Any) -> tuple[Ints, Ints]:
-    """A code for each cell, equal where all its words are, and one cell for each code."""
-    changed = words[0, 1:] != words[0, :-1]
-    for word in words[1:]:
-        changed |= word[1:] != word[:-1]
+    """A code for each cell, equal where all its words are, and the first cell of each code."""
+    changed = np.ones(words.shape[1], bool)
+    changed[1:] = reduce(np.logical_or, (word[1:] != word[:-1] for word in words))
     # Most cells are like the one above, so only the first of each run needs a look.
-    edges = np.concatenate(([0], changed.nonzero()[0] + 1, [words.shape[1]]))
-    heads = words.take(edges[:-1], axis=1)
-    codes = _hashed(heads) if len(edges) > 300 else None
-    if codes is None:
-        known: dict[bytes, int] = {}
-        codes = np.array([known.setdefault(raw, len(known)) for raw in _joined(heads)])
-    examples = np.empty(codes.max() + 1, np.int64)
-    examples[codes] = edges[:-1]
-    return codes.repeat(edges[1:] - edges[:-1]), examples
+    starts = changed.nonzero()[0]
+    heads = words if len(starts) == len(changed) else words.take(starts, axis=1)
+    codes, found = pd.factorize(reduce(lambda a, b: (a ^ (a >> 29)) * _MIXER + b, heads), size_hint=64)
+    firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(found)))
+    if any((word[firsts].take(codes) != word).any() for word in heads[1:]):
+        # Two cells' words have mixed to one number, which is rare.
+        codes = pd.factorize(np.array(_joined(heads), object))[0]
+        firsts = np.unique(codes, return_index=True)[1]
+    return codes if heads is words else codes.repeat(np.diff(starts, append=len(changed))), starts[firsts]
 
 
 class Column:
@@ -97,9 +85,11 @@ class Column:
         self.digits = _digits(values, is_digit, width)
         codes, examples = _groups(words)
         raws = _joined(words[:, examples])
-        for row, code, raw in self._long_cells(long_rows, raws, _ZEROS):
-            codes[row] = code
-            self.digits[row] = int(re.sub(rb"\D", b"", raw[:200])[:MAX_DIGITS] or 0)
+        long_codes: dict[bytes, int] = {}
+        for row, raw in zip(long_rows.tolist(), self._raw(long_rows), strict=True):
+            codes[row] = long_codes.setdefault(raw.translate(_ZEROS), len(raws) + len(long_codes))
+            self.digits[row] = int(re.sub(rb"\D", b"", raw[:200]) or 0) % 2**64
+        raws += long_codes
         self.codes = codes.astype(np.min_scalar_type(len(raws)))
         self.shapes = [_shape(raw[:200], table.quotes) for raw in raws]
         self.kinds = np.array([shape.kind for shape in self.shapes], np.uint8).take(codes)
@@ -124,39 +114,28 @@ class Column:
             words[at] &= _MASKS.take(lengths - 8 * at, mode="clip")
         return words, width, long_rows
 
-    def _long_cells(
-        self, rows: Ints, raws: list[bytes], blanking: bytes | None
-    ) -> list[tuple[int, int, bytes]]:
-        """The row, code and bytes of each cell that was not packed. New values are added to `raws`."""
-        starts, lengths = self.table.spans(self.place)
-        codes: dict[bytes, int] = {}
-        cells = []
-        for row, start, length in zip(
-            rows.tolist(), starts[rows].tolist(), lengths[rows].tolist(), strict=True
-        ):
-            raw = self.table.data[start : start + length]
-            cells.append((row, codes.setdefault(raw.translate(blanking), len(raws) + len(codes)), raw))
-        raws += codes
-        return cells
+    def _raw(self, rows: Ints) -> list[bytes]:
+        starts, lengths = (part[rows].tolist() for part in self.table.spans(self.place))
+        return [self.table.data[at : at + length] for at, length in zip(starts, lengths, strict=True)]
 
     @cached_property
     def tally(self) -> list[int]:
         """How many cells there are of each kind."""
         return [int(np.count_nonzero(self.kinds == kind)) for kind in range(TEXT + 1)]
 
-    def texts(self, rows: Ints) -> tuple[Ints, list[str]]:
-        """A code for each of these rows, and the text of each code, in order of appearance."""
-        words, _, long_rows = self._packed()
-        codes, examples = _groups(words)
-        raws = _joined(words[:, examples])
-        for row, code, _ in self._long_cells(long_rows, raws, None):
-            codes[row] = code
-        codes, used = pd.factorize(codes[rows])
-        merged: dict[str, int] = {}
-        renamed = [
-            merged.setdefault(clean(raws[code], self.table.quotes), len(merged)) for code in used.tolist()
-        ]
-        return np.array(renamed, np.int64)[codes], list(merged)
+    def count(self, kind: int, rows: Ints) -> int:
+        return int(np.count_nonzero(self.kinds.take(rows) == kind))
+
+    def distinct(self, rows: Ints) -> tuple[Ints, Ints]:
+        """A code for each of these rows, equal where their cells are, and the first row of each code."""
+        parts = [self.digits, self.codes, *([] if self.numbers is None else [self.numbers.view(np.uint64)])]
+        codes, firsts = _groups(np.array([part.take(rows) for part in parts]))
+        return codes, rows[firsts]
+
+    def texts(self, rows: Ints) -> list[str]:
+        if self.numbers is None:
+            return [clean(raw, self.table.quotes) for raw in self._raw(rows)]
+        return [self.text(row) for row in rows.tolist()]
 
     def text(self, row: int) -> str:
         return self.table.text(row, self.place)

@@ -1,98 +1,60 @@
 """Which columns hold dates, and which of several is the one that dates the prices."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from xlvar.base.advice import advise
-from xlvar.base.arrays import Floats, Ints
+from xlvar.base.arrays import Flags, Floats, Ints
 from xlvar.base.errors import XlvarError
-from xlvar.data.column import BLANK, DATE, NUMBER, TEXT, Column
-from xlvar.data.dates import NUMBER_STYLES, DateColumn, plain_numbers
+from xlvar.data.column import DATE, NUMBER, TEXT, Column
+from xlvar.data.dates import NUMBER_STYLES, DateColumn, label_of
+from xlvar.data.numbers import plain_numbers
 from xlvar.data.vocabulary import Role, date_rank, is_bare, meaning
-from xlvar.data.wording import quoted
+
+_SAMPLE = 50_000
+"""How many of a column's numbers show whether they are dates."""
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """A column of dates, and the columns that it dates. A terminal's export has one for each asset."""
-
-    dates: Column | None
-    style: str
-    """How a number in the date column is a date."""
-    rows: Ints
-    columns: list[Column]
-
-    @cached_property
-    def days(self) -> Floats:
-        """The days under the order that fits best: enough to compare columns by."""
-        if self.dates is None:
-            return self.rows.astype(float)
-        readings = DateColumn(self.dates, self.rows, self.style).readings
-        return readings[np.argmin(np.isnan(readings).sum(axis=1))]
-
-    @cached_property
-    def label(self) -> str:
-        return label_of(self.dates, self.rows) if self.dates else ""
-
-    @property
-    def place(self) -> int:
-        return self.dates.place if self.dates else -1
-
-    @property
-    def title(self) -> str:
-        return quoted(self.label or f"Column {self.place + 1}")
+def _inside(numbers: Floats, style: str) -> Flags:
+    least, most = NUMBER_STYLES[style]
+    return (numbers >= least) & (numbers <= most)
 
 
-def label_of(column: Column, body: Ints | None = None) -> str:
-    """The header over a column's dates or numbers: a word for a date above them, or the adjoining text."""
-    body = np.flatnonzero(np.isin(column.kinds[:1200], (NUMBER, DATE))) if body is None else body
-    above = np.flatnonzero(column.kinds[: body[:3].max(initial=0)] == TEXT)
-    labels = [column.text(row) for row in above[::-1][:60].tolist()]
-    adjoining = labels[0] if labels and column.kinds[above[-1] + 1] != BLANK else ""
-    return next((label for label in labels if meaning(label).role == Role.DATE), adjoining)
-
-
-def dated_rows(column: Column, style: str) -> Ints:
-    rows, (least, most) = np.flatnonzero(column.kinds == NUMBER), NUMBER_STYLES[style]
-    numbers = plain_numbers(column, rows)
-    dated = column.kinds == DATE
-    dated[rows] = (numbers >= least) & (numbers <= most)
+def _dated_rows(column: Column, style: str) -> Ints:
+    rows, dated = np.flatnonzero(column.kinds == NUMBER), column.kinds == DATE
+    dated[rows] = _inside(plain_numbers(column, rows), style)
     return np.flatnonzero(dated)
 
 
-def date_columns(columns: list[Column], stated: Column | None = None) -> dict[Column, str]:
-    """The columns that hold dates, each with the way in which a number in it is a date."""
-    found: dict[Column, str] = {}
-    numeric = []
+def date_columns(columns: list[Column], stated: Column | None = None) -> list[DateColumn]:
+    """The columns that hold dates, as text or as numbers, each with all its dated rows."""
+    found, numeric = [], []
     for column in columns:
         if any(shape.kind == DATE for shape in column.shapes):
-            numbers, dates = column.tally[NUMBER], len(dated_rows(column, "serial"))
+            numbers, rows = column.tally[NUMBER], _dated_rows(column, "serial")
             early = np.count_nonzero(column.kinds[np.argmax(column.kinds == DATE) :] == TEXT)
-            if column.tally[DATE] > numbers / 4 and dates > numbers and dates >= early / 10:
-                found[column] = "serial"
+            if column.tally[DATE] > numbers / 4 and len(rows) > numbers and len(rows) >= early / 10:
+                found.append(DateColumn(column, rows, "serial"))
                 continue
         numeric.append(column)
     # A few dates in a title do not make a column of dates.
-    most = max((column.tally[DATE] for column in found), default=0)
     longest = max((np.count_nonzero(column.kinds == NUMBER) for column in columns[:50]), default=0)
-    for column in list(found):
-        if (
-            column.tally[DATE] < min(3, max(most, longest) / 4)
-            and meaning(label_of(column)).role != Role.DATE
-        ):
-            del found[column]
+    least = min(3, max([longest, *(one.column.tally[DATE] for one in found)]) / 4)
+    found = [one for one in found if one.column.tally[DATE] >= least or _is_named(one.column)]
     likely = [column for column in numeric if column in (*numeric[:2], stated) or _could_be_days(column)]
-    for column in sorted(likely, key=lambda column: meaning(label_of(column)).role != Role.DATE):
+    for column in sorted(likely, key=_is_named, reverse=True):
         # A few dates in a side table do not keep the first column from being the dates.
-        firm = {one: style for one, style in found.items() if one.tally[DATE] not in range(1, longest // 4)}
+        firm = [one for one in found if one.column.tally[DATE] not in range(1, longest // 4)]
         leading = not firm and (column in numeric[:2] or column is columns[-1])
         if style := _number_style(column, leading, column is stated, firm):
-            found[column] = style
-    return dict(sorted(found.items(), key=lambda item: item[0].place))
+            found.append(DateColumn(column, _dated_rows(column, style), style))
+    return sorted(found, key=lambda one: one.column.place)
+
+
+def _is_named(column: Column) -> bool:
+    return meaning(label_of(column)).role == Role.DATE
 
 
 def _could_be_days(column: Column) -> bool:
@@ -105,16 +67,16 @@ def _could_be_days(column: Column) -> bool:
     )
 
 
-def _number_style(column: Column, leading: bool, stated: bool, found: dict[Column, str]) -> str | None:
+def _number_style(column: Column, leading: bool, stated: bool, found: list[DateColumn]) -> str | None:
     """How a column's numbers are dates, if they are. An index near 45,000 must not pass for serials."""
-    rows = np.flatnonzero(column.kinds == NUMBER)
+    rows = np.flatnonzero(column.kinds == NUMBER)[:_SAMPLE]
     if not len(rows):
         return None
     numbers = plain_numbers(column, rows)
     label = label_of(column, rows[numbers >= min(3_000, np.nanmax(numbers, initial=0))])
     named = stated or (meaning(label).role == Role.DATE and "time" not in label.lower().split()[1:])
-    for style, (least, most) in NUMBER_STYLES.items():
-        inside = (numbers >= least) & (numbers <= most)
+    for style in NUMBER_STYLES:
+        inside = _inside(numbers, style)
         if inside.mean() < (0.5 if named and style != "yymmdd" else 0.75) or (
             style == "yymmdd" and (found or not named or numbers.max() < 80_000)
         ):
@@ -124,8 +86,11 @@ def _number_style(column: Column, leading: bool, stated: bool, found: dict[Colum
         # 201112 may as well be December 2011.
         if style == "yymmdd" and ((numbers // 10_000 == 20) & (numbers % 100 <= 12)).all():
             continue
-        days = Block(column, style, rows[inside], []).days
-        if np.isnan(days).mean() > 0.1 or (np.ptp(days) == 0 and len(days) > 2 and found):
+        # A few hundred cells show that a volume of eight digits is no date.
+        if np.isnan(DateColumn(column, rows[inside][:: len(rows) // 400 + 1], style).days).mean() > 0.1:
+            continue
+        days = DateColumn(column, rows[inside], style).days
+        if np.ptp(days) == 0 and len(days) > 2 and found:
             continue
         if named:
             return style
@@ -141,33 +106,31 @@ def _number_style(column: Column, leading: bool, stated: bool, found: dict[Colum
         in_place = leading or (style != "serial" and not found)
         if in_place and one_way > 0.85 and (daily or (one_way == 1 and np.median(np.abs(steps)) <= 31)):
             return style
-        if found and one_way == 1 and daily and len(steps) == len(days) - 1:
-            first = next(iter(found))
-            shared = np.isin(numbers, plain_numbers(first, np.flatnonzero(first.kinds == NUMBER))).mean()
-            if shared > 0.5 or len(days) >= 15:
-                return style
+        steady = one_way == 1 and daily and len(steps) == len(days) - 1
+        if found and steady and (len(days) >= 15 or np.isin(days, found[0].days).mean() > 0.5):
+            return style
     return None
 
 
-def best_dates(rivals: list[Block]) -> Block:
+def best_dates(rivals: list[DateColumn]) -> DateColumn:
     """Of columns that date the same rows, the best by completeness, name and distinctness."""
-    longest = max(len(block.rows) for block in rivals)
-    rivals = [block for block in rivals if len(block.rows) > longest / 2]
-    rivals = [block for block in rivals if date_rank(block.label)] or rivals
+    longest = max(len(one.rows) for one in rivals)
+    rivals = [one for one in rivals if len(one.rows) > longest / 2]
+    rivals = [one for one in rivals if date_rank(one.label)] or rivals
     if len(rivals) == 1:
         return rivals[0]
-    distinct = {block: len(pd.unique(block.days)) for block in rivals}
+    distinct = {one: len(pd.unique(one.days)) for one in rivals}
     # One date in every row is that of the report.
-    rivals = [block for block in rivals if distinct[block] > 1] or rivals
+    rivals = [one for one in rivals if distinct[one] > 1] or rivals
     scores = {
-        block: (
-            len(block.rows) > 0.98 * longest,
-            date_rank(block.label),
-            distinct[block] > 0.9 * max(distinct.values()),
+        one: (
+            len(one.rows) > 0.98 * longest,
+            date_rank(one.label),
+            distinct[one] > 0.9 * max(distinct.values()),
         )
-        for block in rivals
+        for one in rivals
     }
-    best = max(rivals, key=lambda block: (scores[block], len(block.rows)))
+    best = max(rivals, key=lambda one: (scores[one], len(one.rows)))
     for rival in rivals:
         rows, own, other = np.intersect1d(best.rows, rival.rows, return_indices=True)
         beaten = scores[best] != scores[rival] and np.greater_equal(scores[best], scores[rival]).all()

@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from xlvar.base.advice import advise
 from xlvar.base.arrays import Flags, Floats, Ints
-from xlvar.base.cells import Cell
 from xlvar.base.errors import XlvarError
 from xlvar.data import date_text
-from xlvar.data.column import DATE, MISSING, NUMBER, Column, shape_of
+from xlvar.data.column import BLANK, DATE, NUMBER, TEXT, Column, shape_of
 from xlvar.data.date_text import ORDERS
-from xlvar.data.numbers import NumberColumn
-from xlvar.data.options import ReadOptions
+from xlvar.data.numbers import plain_numbers
 from xlvar.data.serials import EPOCH, serial_text, today
-from xlvar.data.table import table_of
+from xlvar.data.vocabulary import Role, meaning
 from xlvar.data.wording import Remarks, counted, quoted
 
 _ORDER_NAMES = ("day first", "month first", "year first")
@@ -32,36 +31,58 @@ _TERM_SERIALS = (3_654, 109_574)
 """1910 to 2199, so that a bare year is no date."""
 
 
-def plain_numbers(column: Column, rows: Ints) -> Floats:
-    """The cells that are numbers, as dates would be written: a mark before a fraction, if any."""
-    numbers = NumberColumn(column, rows, "")
-    return numbers.values((numbers.possible_marks() or ["point"])[0])
+def label_of(column: Column, body: Ints | None = None) -> str:
+    """The header over a column's dates or numbers: a word for a date above them, or the adjoining text."""
+    body = np.flatnonzero(np.isin(column.kinds[:1200], (NUMBER, DATE))) if body is None else body
+    above = np.flatnonzero(column.kinds[: body[:3].max(initial=0)] == TEXT)
+    labels = [column.text(row) for row in above[::-1][:60].tolist()]
+    adjoining = labels[0] if labels and column.kinds[above[-1] + 1] != BLANK else ""
+    return next((label for label in labels if meaning(label).role == Role.DATE), adjoining)
 
 
 class DateColumn:
-    """`readings[order, i]` is the serial number of `rows[i]` under that order, or NaN."""
+    """Some rows of a column, to be read as dates. `style` is the way in which a number there is a date.
+
+    A long table repeats its dates, so each distinct cell is read once: `rows[i]` holds cell `codes[i]`, whose
+    serial number under an order is `readings[order, code]`, or NaN.
+    """
 
     def __init__(self, column: Column, rows: Ints, style: str, first_year: int = 1950) -> None:
-        self.column, self.rows, self.first_year = column, rows, first_year
-        self.readings = np.full((len(ORDERS), len(rows)), np.nan)
-        self.held = np.ones(len(rows), bool)
+        self.column, self.rows, self.style, self.first_year = column, rows, style, first_year
+        self.codes, self.firsts = column.distinct(rows)
+        self.readings = np.full((len(ORDERS), len(self.firsts)), np.nan)
+        self.held = np.ones(len(self.firsts), bool)
         """The dates that a spreadsheet has converted already: serial numbers, and years first."""
         self.short_years = self.rounded = False
         self.timed = "seconds" in style
-        written = column.kinds[rows] == DATE
-        if written.any():
-            codes, texts = column.texts(rows[written])
-            self._fill(written, codes, texts)
-        if (numeric := column.kinds[rows] == NUMBER).any():
-            self._fill_numbers(numeric, plain_numbers(column, rows[numeric]), style)
+        if (written := column.kinds[self.firsts] == DATE).any():
+            self._fill(written, column.texts(self.firsts[written]))
+        if (numeric := column.kinds[self.firsts] == NUMBER).any():
+            self._fill_numbers(numeric, plain_numbers(column, self.firsts[numeric]))
 
-    def _fill_numbers(self, cells: Flags, numbers: Floats, style: str) -> None:
+    def within(self, rows: Ints) -> "DateColumn":
+        return self if len(rows) == len(self.rows) else DateColumn(self.column, rows, self.style)
+
+    @cached_property
+    def days(self) -> Floats:
+        """Each row's day under the order that fits best: enough to compare columns and rows by."""
+        return self.readings[np.argmin(np.isnan(self.readings).sum(axis=1))].take(self.codes)
+
+    @cached_property
+    def label(self) -> str:
+        return label_of(self.column, self.rows)
+
+    @property
+    def title(self) -> str:
+        return quoted(self.label or f"Column {self.column.place + 1}")
+
+    def _fill_numbers(self, cells: Flags, numbers: Floats) -> None:
+        style = self.style
         least, most = NUMBER_STYLES.get(style, _TERM_SERIALS)
         numbers = np.where((numbers >= least) & (numbers <= most), numbers, np.nan)
         if style in ("digits", "yymmdd"):
-            distinct, codes = np.unique(np.nan_to_num(numbers).astype(np.int64), return_inverse=True)
-            short = [f"{n // 10_000:02d}-{n // 100 % 100}-{n % 100}" for n in distinct.tolist()]
-            self._fill(cells, codes, short if style == "yymmdd" else [f"{n:08d}" for n in distinct.tolist()])
+            texts = [f"{number:08.0f}" for number in np.nan_to_num(numbers).tolist()]
+            self._fill(cells, texts if style == "digits" else [f"{t[2:4]}-{t[4:6]}-{t[6:]}" for t in texts])
         elif "seconds" not in style:
             self.readings[:, cells] = np.floor(numbers + 1e-7)
         else:
@@ -70,26 +91,31 @@ class DateColumn:
             # Shown as 1.71202E+12 and saved so, a time is out by up to 5,000 seconds.
             self.rounded = bool(np.all(seconds % 10_000 == 0) and np.any((seconds + 5_000) % 86_400 < 10_000))
 
-    def _fill(self, cells: Flags, codes: Ints, texts: list[str]) -> None:
+    def _fill(self, cells: Flags, texts: list[str]) -> None:
         self.timed = any(re.search(r"[T ](1\d|2[0-3]):[03]0", text) for text in texts[:5])
         alike: dict[str, list[int]] = {}
-        for code, text in enumerate(texts):
-            alike.setdefault(shape_of(text), []).append(code)
+        for at, text in enumerate(texts):
+            alike.setdefault(shape_of(text), []).append(at)
         spellings = {shape: spelt for shape in alike if (spelt := date_text.spelling(shape))}
         months = date_text.month_numbers({spelt.month for spelt in spellings.values() if spelt.month})
-        days, held = np.full((len(ORDERS), len(texts)), np.nan), np.zeros(len(texts), bool)
         for shape, spelt in spellings.items():
-            own = alike[shape]
-            days[:, own] = date_text.readings(
-                spelt, [texts[code] for code in own], months.get(spelt.month, 0), self.first_year
+            own = np.flatnonzero(cells)[alike[shape]]
+            self.readings[:, own] = date_text.readings(
+                spelt, [texts[at] for at in alike[shape]], months.get(spelt.month, 0), self.first_year
             )
-            held[own] = spelt.lengths[0] == 4
+            self.held[own] = spelt.lengths[0] == 4
             self.short_years |= max(spelt.lengths) <= 2
-        self.readings[:, cells], self.held[cells] = days[:, codes], held[codes]
+
+    def where(self, row: int) -> str:
+        return f"row {row + 1}"
 
     def holds(self, wanted: Flags) -> str:
-        row = int(self.rows[np.argmax(wanted)])
-        return f"row {row + 1} holds {quoted(self.column.text(row))}"
+        row = int(self.firsts[np.argmax(wanted)])
+        return f"{self.where(row)} holds {quoted(self.column.text(row))}"
+
+    def check_cells(self) -> None:
+        if (hopeless := np.isnan(self.readings).all(axis=0)).any():
+            raise XlvarError(f"{self.holds(hopeless)}, which is not a date")
 
 
 def _steps(days: Floats) -> Floats:
@@ -107,17 +133,16 @@ def in_order(days: Floats) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def _order(columns: Sequence[DateColumn], stated: str | None, remarks: Remarks) -> int:
+def order_of(columns: Sequence[DateColumn], stated: str | None, remarks: Remarks) -> int:
     """The place in ORDERS of the one order that all the dates allow."""
     for column in columns:
-        if (hopeless := np.isnan(column.readings).all(axis=0)).any():
-            raise XlvarError(f"{column.holds(hopeless)}, which is not a date")
+        column.check_cells()
     readings = np.hstack([column.readings for column in columns])
     if (readings == readings[0]).all():
         return 0
 
     def example(cells: Flags) -> str:
-        ends = np.cumsum([len(column.rows) for column in columns])
+        ends = np.cumsum([len(column.firsts) for column in columns])
         return next(c.holds(own) for c, own in zip(columns, np.split(cells, ends), strict=False) if own.any())
 
     wrong = np.isnan(readings)
@@ -140,7 +165,7 @@ def _order(columns: Sequence[DateColumn], stated: str | None, remarks: Remarks) 
             f"but most have the {_ORDER_NAMES[best]}"
         )
     order = fitting[0]
-    _check_settled(readings, fitting, example)
+    check_settled(readings, fitting, example)
     for other in daily:
         # One mistyped date must not decide for a short column that runs day by day the other way.
         if wrong[other].sum() == 1 and steps[other] < 5 < steps[order] and readings.shape[1] > 3:
@@ -152,7 +177,7 @@ def _order(columns: Sequence[DateColumn], stated: str | None, remarks: Remarks) 
     return order
 
 
-def _check_settled(readings: Floats, fitting: list[int], example: Callable[[Flags], str]) -> None:
+def check_settled(readings: Floats, fitting: list[int], example: Callable[[Flags], str]) -> None:
     for rival in fitting[1:]:
         if (differing := readings[rival] != readings[fitting[0]]).any():
             one, other = map(serial_text, readings[[fitting[0], rival], np.argmax(differing)])
@@ -162,7 +187,7 @@ def _check_settled(readings: Floats, fitting: list[int], example: Callable[[Flag
             )
 
 
-def _swapped(days: Floats) -> Floats:
+def swapped_days(days: Floats) -> Floats:
     """With day and month exchanged; NaN where the day is past the 12th."""
     dates = EPOCH + days.astype("timedelta64[D]")
     months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
@@ -173,7 +198,7 @@ def _swapped(days: Floats) -> Floats:
 
 def _undo_swaps(column: DateColumn, days: Floats, remarks: Remarks) -> Floats:
     """Mend a paste in which the spreadsheet took 02/01 for the wrong day and left 13/01 as text."""
-    swapped = _swapped(days)
+    swapped = swapped_days(days)
     could_swap = ~np.isnan(swapped)
     mended = np.where(column.held & could_swap, swapped, days)
     if np.abs(_steps(mended)).sum() >= np.abs(_steps(days)).sum() and (column.held.all() or in_order(days)):
@@ -186,14 +211,14 @@ def _undo_swaps(column: DateColumn, days: Floats, remarks: Remarks) -> Floats:
         remarks.warn(
             f"A spreadsheet had exchanged day and month in {counted(int(changed.sum()), 'date')}, and left "
             "those past the 12th as text. They were read as first written: "
-            f"row {column.rows[at] + 1} is {serial_text(mended[at])}, not {serial_text(days[at])}."
+            f"row {column.firsts[at] + 1} is {serial_text(mended[at])}, not {serial_text(days[at])}."
         )
         return mended
     if column.held.all() and could_swap.all() and in_order(days):
         if _usual_step(mended) < 5:
             remarks.warn(
                 f"The dates are a month apart, but would be daily with day and month exchanged: is row "
-                f"{column.rows[np.argmax(changed)] + 1} really {serial_text(days[np.argmax(changed)])}?"
+                f"{column.firsts[np.argmax(changed)] + 1} really {serial_text(days[np.argmax(changed)])}?"
             )
     elif not in_order(days) and _looks_swapped(column, days, swapped):
         raise XlvarError(
@@ -240,10 +265,10 @@ def order_in(label: str) -> str | None:
 
 def read_dates(columns: Sequence[DateColumn], stated: str | None, remarks: Remarks) -> list[Ints]:
     """The serial numbers of each column. One order holds for them all."""
-    order = _order(columns, stated, remarks)
+    order = order_of(columns, stated, remarks)
     found = []
     for column in columns:
-        days = column.readings[order]
+        days = column.readings[order].copy()
         if column.rounded and len(days) > 1:
             raise XlvarError(
                 f"{column.holds(column.held)}, a Unix time that a spreadsheet has rounded, so that its day "
@@ -253,67 +278,5 @@ def read_dates(columns: Sequence[DateColumn], stated: str | None, remarks: Remar
             days = _mend_century(days, remarks)
         if column.timed:
             _check_time_zone(days, remarks)
-        found.append(_undo_swaps(column, days, remarks).astype(np.int64))
+        found.append(_undo_swaps(column, days, remarks).astype(np.int64).take(column.codes))
     return found
-
-
-class _Terms(DateColumn):
-    """Dates such as maturities, which run in no order. `top` is the user's number for the first cell."""
-
-    def __init__(self, cells: Sequence[Cell], name: str, top: int, first_year: int) -> None:
-        digits = [f"{c:.0f}" if isinstance(c, int | float) and c > 10**7 else c for c in (*cells, None)]
-        column = Column(table_of([[cell] for cell in digits]), 0)
-        super().__init__(column, np.flatnonzero(column.kinds > MISSING), "term", first_year)
-        eight = np.isin(
-            column.codes[self.rows], [i for i, s in enumerate(column.shapes) if s.text == "0" * 8]
-        )
-        if eight.any():
-            self._fill(eight, *column.texts(self.rows[eight]))
-        self.name, self.top = name, top
-
-    def holds(self, wanted: Flags) -> str:
-        row = int(self.rows[np.argmax(wanted)])
-        return f"row {row + self.top} of {self.name} holds {quoted(self.column.text(row))}"
-
-
-def parse_dates(
-    cells: Sequence[Cell],
-    date_order: str | None = None,
-    name: str = "the column",
-    first_row: int = 1,
-    beside: Sequence[Cell] = (),
-    first_year: int = 1980,
-) -> Floats:
-    """The serial numbers of a column of dates in any spelling and order, NaN where a cell is missing.
-
-    The dates `beside`, from the table's other columns, help to settle whether day or month comes first.
-    A two-digit year lies in the hundred years from `first_year`.
-    """
-    own, others = (_Terms(part, name, first_row, first_year) for part in (cells, beside))
-    if (hopeless := np.isnan(own.readings).all(axis=0)).any():
-        raise XlvarError(f"{own.holds(hopeless)}, which is not a date")
-    shapes = [shape.text for shape in own.column.shapes]
-    # Of years in two digits, only 27-02-15 may lead while another order fits.
-    leading = any(re.match("00-00?-00?(?!0)", shape) for shape in shapes)
-    orders = [order for order in range(3) if not np.isnan(own.readings[order]).any()]
-    if stated := ReadOptions(date_order=date_order).date_order:
-        orders = [_order([own], stated, Remarks())]
-    elif not orders:
-        best = int(np.isnan(own.readings).sum(axis=1).argmin())
-        raise XlvarError(f"the dates are not all in one order: {own.holds(np.isnan(own.readings[best]))}")
-    elif not leading:
-        orders = [order for order in orders if order < 2] or orders
-    faults = np.isnan(others.readings).sum(axis=1)
-    orders = [order for order in orders if faults[order] == faults.min()] or orders
-    _check_settled(own.readings, orders, own.holds)
-    days, converted = own.readings[orders[0]], own.column.kinds[own.rows] == NUMBER
-    swapped, left = _swapped(days), (own.readings[0] != own.readings[1]) & ~converted
-    halved = left.any() and (converted == ~np.isnan(swapped)).all()
-    if halved and (doubtful := converted & (swapped != days)).any():
-        raise XlvarError(
-            f"{own.holds(doubtful)} as a date and {own.holds(left)} as text, as if a spreadsheet had "
-            "exchanged day and month where it could: check the dates, and write them all as 2024-01-31"
-        )
-    serials = np.full(len(cells), np.nan)
-    serials[own.rows] = days
-    return serials

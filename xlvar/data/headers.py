@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from xlvar.base.arrays import Floats
 from xlvar.base.errors import XlvarError
 from xlvar.data.column import DATE, NUMBER, TEXT, Column, kind_of
-from xlvar.data.date_columns import Block
-from xlvar.data.layout import Layout
+from xlvar.data.layout import Block, Layout
 from xlvar.data.number_text import CURRENCIES
+from xlvar.data.numbers import plain_numbers
 from xlvar.data.splitting import SPACES
 from xlvar.data.vocabulary import Role, is_bare, meaning, without_tooltip
 from xlvar.data.wording import Remarks, rows_text
@@ -35,6 +38,19 @@ class Field:
     @property
     def title(self) -> str:
         return self.label or f"Column {self.column.place + 1}"
+
+    @cached_property
+    def values(self) -> Floats:
+        """The column's numbers without its gaps, to judge it by."""
+        values = plain_numbers(self.column, self.block.rows)
+        return values[~np.isnan(values)]
+
+
+def grouped(fields: Iterable[Field], key: Callable[[Field], Hashable]) -> list[list[Field]]:
+    groups: dict[Hashable, list[Field]] = {}
+    for field in fields:
+        groups.setdefault(key(field), []).append(field)
+    return list(groups.values())
 
 
 def _holds_numbers(column: Column, block: Block) -> bool:
@@ -78,7 +94,7 @@ def read_headers(layout: Layout, remarks: Remarks) -> tuple[list[Field], list[in
 
 def _beside(layout: Layout, row: int, block: Block) -> str:
     """What a row holds in a block's date column."""
-    return layout.table.text(row, block.dates.place) if block.dates else ""
+    return block.dates.column.text(row) if block.dates else ""
 
 
 def _labels(layout: Layout, row: int, numeric: list[Column]) -> _Labels:
@@ -187,7 +203,7 @@ def _asset_row(
 def _lacks_date_header(layout: Layout, header: int | None, numeric: list[Column]) -> bool:
     """Whether the header starts with the second column, as R writes a table with row names."""
     table, block = layout.table, layout.blocks[0]
-    if header is None or not block.dates or block.dates.place:
+    if header is None or not block.dates or block.dates.column.place:
         return False
     first = table.text(header, 0)
     if not table.separator:

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xlvar.base.arrays import Ints
+from xlvar.base.arrays import Floats, Ints
 from xlvar.base.errors import XlvarError
 from xlvar.data.column import NUMBER
-from xlvar.data.dates import plain_numbers
 from xlvar.data.headers import Field
 from xlvar.data.limits import check_cells
 from xlvar.data.vocabulary import Role, is_bare, meaning
@@ -35,12 +34,10 @@ class Keys:
 
 def _keys(field: Field) -> Keys:
     column, rows = field.column, field.block.rows
-    codes, names = column.texts(rows)
-    if column.numbers is not None and (held := ~np.isnan(column.numbers[rows])).any():
-        more, numbers = pd.factorize(column.numbers[rows][held])
-        codes[held] = more + len(names)
-        codes, used = pd.factorize(codes)
-        names = [[*names, *(f"{number:.15g}" for number in numbers)][code] for code in used[:20_000]]
+    codes, firsts = column.distinct(rows)
+    # Cells that differ only in their spaces or quotes are one name.
+    merged, texts = pd.factorize(np.array(column.texts(firsts), object))
+    codes, names = merged.take(codes), texts.tolist()
     if "" in names[1:] and meaning(field.label).role == Role.TICKER:
         named = codes != names.index("")
         if np.count_nonzero(named) == len(names) - 1:
@@ -69,13 +66,13 @@ def _within(assets: Keys, kinds: Keys) -> Keys:
     return Keys(assets.fields + kinds.fields, codes, names, shown)
 
 
-def _repeats(values: Ints) -> int:
-    return len(values) - len(pd.unique(values))
+def _repeats(values: Floats | Ints) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(values)) == 0))
 
 
 def _holds_codes(field: Field) -> bool:
     """Whether whole numbers could be tickers such as 600111, and not times of day or row numbers."""
-    codes = pd.unique(plain_numbers(field.column, field.block.rows))
+    codes = pd.unique(field.values)
     times = not field.label and ((codes % 100 < 60) & (codes % 5 == 0)).all()
     timed = re.search(r"(?i)hour|hr|min|hh|zeit|stunde|heure|hora|seq|bar", field.label)
     return len(codes) <= len(field.block.rows) / 2 and not (times or timed or (codes % 1).any())
@@ -104,7 +101,7 @@ def _candidates(fields: list[Field], repeated: bool, many_repeated: bool) -> lis
     )
 
 
-def find_keys(fields: list[Field], days: Ints) -> Keys | None:
+def find_keys(fields: list[Field], days: Floats | Ints) -> Keys | None:
     """The column that names the asset of each row, if there is one."""
     repeats = _repeats(days)
 

@@ -102,11 +102,11 @@ class NumberColumn:
         unlike = (values[cells] % 1000 >= 320) | (values[cells] < 40_000)
         if swiss and (decimal or unlike.any() or not (values[cells] % 50).any()):
             return
-        places, texts = self.column.texts(self.rows[cells])
-        prices = np.array(from_32nds(texts))[places]
+        places, firsts = self.column.distinct(self.rows[cells])
+        prices = np.array(from_32nds(self.column.texts(firsts)))[places]
         if swiss and (np.isnan(prices).any() or (values[~cells] > 1000).any()):
             return
-        if swiss and len(texts) < 8:
+        if swiss and len(firsts) < 8:
             raise XlvarError(
                 f"{self._holds(cells)}, which may be thousands or a price in 32nds: "
                 + advise("decimal", "set the decimal mark to point, or to 32nds")
@@ -165,6 +165,12 @@ class NumberColumn:
         with np.errstate(all="ignore"):
             near = [(np.abs(np.log(v[joints + 1] / v[joints])) < 0.5).all() for v in (point, comma)]
         return MARKS[near.index(True)] if sum(near) == 1 else None
+
+
+def plain_numbers(column: Column, rows: Ints) -> Floats:
+    """The cells that are numbers under the likelier decimal mark, and NaN for all others."""
+    numbers = NumberColumn(column, rows, "")
+    return numbers.values((numbers.possible_marks() or ["point"])[0])
 
 
 def _halves(values: Floats) -> tuple[Floats, Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from xlvar.base.errors import XlvarError
 from xlvar.data.column import DATE, MISSING, Column, kind_of
-from xlvar.data.date_columns import label_of
 from xlvar.data.date_text import month_numbers
+from xlvar.data.dates import label_of
 from xlvar.data.table import Table, table_of
 from xlvar.data.vocabulary import DATE_PARTS, fold
 

@@ -9,8 +9,8 @@ import pandas as pd
 from xlvar.base.advice import advise
 from xlvar.base.arrays import Floats
 from xlvar.base.errors import RangeError, TooFewError, XlvarError
+from xlvar.data.behaviour import is_noise
 from xlvar.data.checks import check_frame
-from xlvar.data.side_tables import is_noise
 from xlvar.market import currencies
 from xlvar.market.calendar import Span, Subject, daily_calendar
 from xlvar.market.curves import Curve, last_day_doubts, yield_headings, zero_history
