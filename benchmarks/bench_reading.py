@@ -1,4 +1,4 @@
-"""Reading 5,000 days of 500 assets, checks included, against pandas.read_csv on the clean file."""
+"""Reading 500 assets as a wide and as a long table, checks included, against pandas.read_csv on the clean file."""
 
 import tempfile
 from collections.abc import Iterator
@@ -39,6 +39,22 @@ def _continental(path: Path, prices: Floats) -> Path:
     return path
 
 
+def _long_tables(folder: Path, prices: Floats) -> Iterator[tuple[str, Path]]:
+    days, assets = prices.shape
+    close, dates = prices.T.ravel(), np.tile(pd.bdate_range("2005-01-03", periods=days), assets)
+    codes = np.repeat(600_000 + 7 * np.arange(assets), days)
+    table = pd.DataFrame({"date": dates, "ticker": [f"S{code}" for code in codes], "close": close})
+    quotes = {name: (close * ratio).round(4) for name, ratio in (("open", 1), ("high", 1.01), ("low", 0.99))}
+    volume = np.random.default_rng(2).integers(10**5, 3 * 10**7, len(close))
+    for job, rows, day in (
+        ("a row for each day and ticker", table, "%Y-%m-%d"),
+        ("the same with open, high, low and volume", table.assign(**quotes, volume=volume), "%Y-%m-%d"),
+        ("rows of three numbers", table.assign(ticker=codes), "%Y%m%d"),
+    ):
+        rows.to_csv(folder / "long.csv", index=False, date_format=day)
+        yield job, folder / "long.csv"
+
+
 def _compare(job: str, path: Path, clean: Path, prices: Floats) -> Result:
     peer, _ = best_time(partial(pd.read_csv, clean), 3)
     ours, reading = best_time(partial(read_files, [path]), 3)
@@ -64,3 +80,5 @@ def run() -> Iterator[Result]:
         yield _compare("17 digits", full, full, exact)
         half = _clean(folder / "half.csv", rounded[: DAYS // 2], "{:.4f}")
         yield _compare("clean CSV", half, half, rounded[: DAYS // 2])
+        for job, path in _long_tables(folder, rounded[:2_000]):
+            yield _compare(job, path, path, rounded[:2_000])

@@ -191,3 +191,28 @@ def test_an_implied_volatility_and_a_credit_spread_are_series_but_a_volume_is_no
     frame["AAA vol"], frame["BBB spread"] = (frame.BBB / 4).round(2), (frame.CCC / 100).round(3)
     volumes = {"CCC vol": np.random.default_rng(1).lognormal(3, 0.5, 30)}
     check(read(rows_of(frame.assign(**volumes)), "csv", tmp_path), frame)
+
+
+@pytest.mark.parametrize("kind", ["log returns", "the same headers", "per cent", "ratios", "exceptions"])
+@pytest.mark.parametrize(("days", "filled"), [(7, 7), (40, 12), (800, 250)])
+def test_workings_that_are_short_or_stop_early_are_no_prices(kind, days, filled, tmp_path):
+    frame = prices(days)
+    if kind == "ratios":
+        # Only the prices beside them show what numbers near 1 are.
+        filled = max(filled, days - 100)
+    beside = [row[1:] for row in rows_of(WORKINGS[kind](frame)[:filled])]
+    check(read(placed((0, 0, rows_of(frame)), (0, 4, beside)), "csv", tmp_path), frame)
+
+
+def test_no_price_is_taken_for_a_return_where_the_returns_are_incomplete(tmp_path):
+    frame = prices(40)
+    returns = frame[["AAA", "BBB"]].pct_change().round(6).add_prefix("r_")[1:20]
+    check(read(rows_of(frame.join(returns)), "csv", tmp_path, values="returns"), returns)
+
+
+@pytest.mark.parametrize(
+    "names", [["LOW", "VAR", "Index"], ["Gold price", "OPEN", "NET"], ["BID", "VOL", "Total Return Fund"]]
+)
+def test_tickers_that_are_the_words_of_a_vendor_s_fields_are_assets(names, tmp_path):
+    frame = prices(40).set_axis(names, axis=1)
+    check(read(rows_of(frame), "csv", tmp_path), frame)

@@ -34,6 +34,11 @@ def is_count(values: Floats) -> bool:
     return bool((np.abs(np.diff(values)) == 1).all())
 
 
+def is_steady(values: Floats) -> bool:
+    """Whether a series moves by little from day to day, as a price does and a volume does not."""
+    return bool(len(values) < 5 or np.median(np.abs(np.diff(values))) < 0.1 * np.median(values))
+
+
 def is_large(values: Floats) -> bool:
     """Whether a series lies above any run of returns, even in per cent."""
     return bool(len(values) > 1 and values.min() > 0 and np.median(values) > 5)
@@ -41,7 +46,9 @@ def is_large(values: Floats) -> bool:
 
 def is_working(values: Floats) -> bool:
     """Whether a series is worked out from prices: returns, sorted or not, their ranks or exceptions."""
-    steps, least = np.diff(values), values.min(initial=2)
+    if not len(values) or (least := values.min()) > min(5, max(values.max() / 1.5, 0)):
+        return False
+    steps = np.diff(values)
     ranked = ((steps >= 0).all() or (steps <= 0).all()) and least < 0 < values.max()
     flags = np.isin(values, (0, 1)).all() and not values.all()
     # The price of electricity is as wild as a squared return, but larger.

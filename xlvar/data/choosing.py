@@ -4,7 +4,6 @@ from xlvar.base.advice import advise
 from xlvar.base.errors import XlvarError
 from xlvar.data.behaviour import is_bar
 from xlvar.data.headers import Field, grouped
-from xlvar.data.numbers import plain_numbers
 from xlvar.data.scoring import Scores
 from xlvar.data.vocabulary import Role, is_bare, meaning, names_a_price
 from xlvar.data.wording import listed
@@ -62,7 +61,8 @@ def _prices(fields: list[Field], scores: Scores, keyed: bool) -> list[Field]:
         of_one_asset |= keyed or (len(fields) <= _MOST_FIELDS and best <= Role.PRICE and len(others) >= 3)
         # Beside "Close", "AAPL.Close" is a second asset.
         more = plain and not others and sum(scores[field] <= Role.LAST for field in fields) > len(prices)
-        if (plain or of_one_asset or len(bare) == len(fields)) and not more:
+        of_one_asset |= len(bare if best <= Role.PRICE else prices + others) == len(fields)
+        if (plain or of_one_asset) and not more:
             rivals = [field for field in fields if field not in prices and names_a_price(field.label)]
             return _best(
                 prices + [f for f in rivals if best > Role.PRICE or scores[f] == Role.ADJUSTED], scores
@@ -93,4 +93,4 @@ def _without_headers(fields: list[Field]) -> list[Field]:
     """The close, if the columns are an open, a high, a low and a close; else all of them."""
     if not 4 <= len(fields) <= 12 or len(fields[0].values) < 5:
         return fields
-    return fields[3:4] if is_bar(*(plain_numbers(f.column, f.block.rows) for f in fields[:4])) else fields
+    return fields[3:4] if is_bar(*(field.numbers.plain for field in fields[:4])) else fields

@@ -22,6 +22,7 @@ BLANK, MISSING, NUMBER, DATE, TEXT = range(5)
 MAX_DIGITS = 19
 """As many as 64 bits hold."""
 
+_SLICE = 2**14
 _MASKS = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
@@ -56,18 +57,29 @@ def kind_of(text: str) -> int:
 
 def _groups(words: Any) -> tuple[Ints, Ints]:
     """A code for each cell, equal where all its words are, and the first cell of each code."""
-    changed = np.ones(words.shape[1], bool)
-    changed[1:] = reduce(np.logical_or, (word[1:] != word[:-1] for word in words))
+    changed = words[0, 1:] != words[0, :-1]
+    for word in words[1:]:
+        changed |= word[1:] != word[:-1]
     # Most cells are like the one above, so only the first of each run needs a look.
-    starts = changed.nonzero()[0]
-    heads = words if len(starts) == len(changed) else words.take(starts, axis=1)
-    codes, found = pd.factorize(reduce(lambda a, b: (a ^ (a >> 29)) * _MIXER + b, heads), size_hint=64)
-    firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(found)))
-    if any((word[firsts].take(codes) != word).any() for word in heads[1:]):
-        # Two cells' words have mixed to one number, which is rare.
-        codes = pd.factorize(np.array(_joined(heads), object))[0]
-        firsts = np.unique(codes, return_index=True)[1]
-    return codes if heads is words else codes.repeat(np.diff(starts, append=len(changed))), starts[firsts]
+    edges = np.concatenate(([0], changed.nonzero()[0] + 1, [words.shape[1]]))
+    heads = words.take(edges[:-1], axis=1) if len(edges) <= words.shape[1] else words
+    codes = _hashed(heads) if len(edges) > 300 else None
+    if codes is None:
+        known: dict[bytes, int] = {}
+        codes = np.array([known.setdefault(raw, len(known)) for raw in _joined(heads)])
+    return codes if heads is words else codes.repeat(edges[1:] - edges[:-1]), edges[_firsts(codes)]
+
+
+def _firsts(codes: Ints) -> Ints:
+    """Where each code first occurs, for codes that are numbered in that order."""
+    highest = np.maximum.accumulate(codes)
+    return highest.searchsorted(np.arange(highest[-1] + 1))
+
+
+def _hashed(words: Any) -> Ints | None:
+    """Codes from one number for each cell, or None in the rare case that two cells' numbers collide."""
+    codes = pd.factorize(reduce(lambda a, b: (a ^ (a >> 29)) * _MIXER + b, words), size_hint=64)[0]
+    return codes if all((word[_firsts(codes)].take(codes) == word).all() for word in words[1:]) else None
 
 
 class Column:
@@ -76,13 +88,14 @@ class Column:
     def __init__(self, table: Table, place: int) -> None:
         self.table, self.place = table, place
         self.numbers = None if table.numbers is None else table.numbers[:, place]
-        words, width, long_rows = self._packed()
-        letters = words.view(np.uint8)
-        values = letters - np.uint8(ord("0"))
-        is_digit = (values < 10).view(np.uint8)
-        values *= is_digit
-        letters -= values
-        self.digits = _digits(values, is_digit, width)
+        starts, lengths, long_rows = self._short_cells()
+        width = int(lengths.max())
+        words = np.empty((max(1, -(-width // 8)), len(starts)), "<u8")
+        self.digits = np.empty(len(starts), np.uint64)
+        # In slices that fit the processor's cache, which is twice as fast.
+        for top in range(0, len(starts), _SLICE):
+            part = slice(top, top + _SLICE)
+            words[:, part], self.digits[part] = _parted(table.data, starts[part], lengths[part], width)
         codes, examples = _groups(words)
         raws = _joined(words[:, examples])
         long_codes: dict[bytes, int] = {}
@@ -96,8 +109,8 @@ class Column:
         if self.numbers is not None:
             self.kinds[~np.isnan(self.numbers)] = NUMBER
 
-    def _packed(self) -> tuple[Any, int, Ints]:
-        """The cells as rows of 8-byte words, the bytes in use, and the cells left out for their length."""
+    def _short_cells(self) -> tuple[Any, Any, Ints]:
+        """Each cell's start and length, and the rows of the few long cells, which count as empty there."""
         starts, lengths = self.table.spans(self.place)
         width, long_rows = int(lengths.max()), np.empty(0, np.int64)
         usual = min(int(lengths[lengths.size // 8 : lengths.size - lengths.size // 8].max()) + 2, PADDING)
@@ -106,13 +119,7 @@ class Column:
             width = min(width, PADDING) if many else usual
             long_rows = np.flatnonzero(lengths > width)
             lengths = np.where(lengths > width, 0, lengths)
-        count = max(1, -(-width // 8))
-        data = self.table.data
-        windows = np.ndarray((len(data) - 8 * count + 1,), f"V{8 * count}", data, strides=(1,))
-        words = windows[starts].view("<u8").reshape(-1, count).T.copy()
-        for at in range(int(lengths.min()) // 8, count):
-            words[at] &= _MASKS.take(lengths - 8 * at, mode="clip")
-        return words, width, long_rows
+        return starts, lengths, long_rows
 
     def _raw(self, rows: Ints) -> list[bytes]:
         starts, lengths = (part[rows].tolist() for part in self.table.spans(self.place))
@@ -128,6 +135,8 @@ class Column:
 
     def distinct(self, rows: Ints) -> tuple[Ints, Ints]:
         """A code for each of these rows, equal where their cells are, and the first row of each code."""
+        if not len(rows):
+            return rows, rows
         parts = [self.digits, self.codes, *([] if self.numbers is None else [self.numbers.view(np.uint64)])]
         codes, firsts = _groups(np.array([part.take(rows) for part in parts]))
         return codes, rows[firsts]
@@ -145,9 +154,18 @@ def _joined(words: Any) -> list[bytes]:
     return np.ascontiguousarray(words.T).view(f"S{8 * len(words)}").ravel().tolist()
 
 
-def _digits(values: Any, is_digit: Any, width: int) -> NDArray[np.uint64]:
-    """Horner's rule over each cell's digits, passing over its other bytes."""
-    count, height = len(values), values.shape[1] // 8
+def _parted(data: bytes, starts: Any, lengths: Any, width: int) -> tuple[Any, NDArray[np.uint64]]:
+    """The cells' shapes as rows of 8-byte words, and their digits by Horner's rule."""
+    count, height = max(1, -(-width // 8)), len(starts)
+    windows = np.ndarray((len(data) - 8 * count + 1,), f"V{8 * count}", data, strides=(1,))
+    words = windows[starts].view("<u8").reshape(-1, count).T.copy()
+    for at in range(int(lengths.min()) // 8, count):
+        words[at] &= _MASKS.take(lengths - 8 * at, mode="clip")
+    letters = words.view(np.uint8)
+    values: Any = letters - np.uint8(ord("0"))
+    is_digit = (values < 10).view(np.uint8)
+    values *= is_digit
+    letters -= values
     factors = is_digit * np.uint8(9) + np.uint8(1)
     # Neighbours are merged in narrow lanes, 1 + 1 bytes and then 2 + 2, which numpy does many at a time.
     for lanes, bits in (("<u2", 8), ("<u4", 16)):
@@ -160,4 +178,4 @@ def _digits(values: Any, is_digit: Any, width: int) -> NDArray[np.uint64]:
     for at in range(1, -(-width // 4)):
         digits *= factors[at // 2, :, at % 2]
         digits += values[at // 2, :, at % 2]
-    return digits
+    return words, digits

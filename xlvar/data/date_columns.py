@@ -58,13 +58,10 @@ def _is_named(column: Column) -> bool:
 
 
 def _could_be_days(column: Column) -> bool:
-    """A quick look at two numbers, which spares nearly every column of prices a closer one."""
-    rows = np.flatnonzero(column.kinds == NUMBER)
-    cells = [column.table.cell(row, column.place) for row in (*rows[len(rows) // 2 :][:1], *rows[-1:])]
-    return any(
-        cell >= 3_000 if isinstance(cell, float) else re.fullmatch(r"[0-9]{5,13}([.,][0-9]+)?", cell or "")
-        for cell in cells
-    )
+    """A quick look, which spares nearly every column of prices a closer one."""
+    if column.numbers is not None and (column.numbers >= 3_000).any():
+        return True
+    return any(re.fullmatch(r"0{5,13}([.,]0+)?", shape.text) for shape in column.shapes)
 
 
 def _number_style(column: Column, leading: bool, stated: bool, found: list[DateColumn]) -> str | None:

@@ -63,10 +63,14 @@ class DateColumn:
     def within(self, rows: Ints) -> "DateColumn":
         return self if len(rows) == len(self.rows) else DateColumn(self.column, rows, self.style)
 
+    @property
+    def cell_days(self) -> Floats:
+        """The days under the order that fits best: enough to compare columns and rows by."""
+        return self.readings[np.argmin(np.isnan(self.readings).sum(axis=1))]
+
     @cached_property
     def days(self) -> Floats:
-        """Each row's day under the order that fits best: enough to compare columns and rows by."""
-        return self.readings[np.argmin(np.isnan(self.readings).sum(axis=1))].take(self.codes)
+        return self.cell_days.take(self.codes)
 
     @cached_property
     def label(self) -> str:

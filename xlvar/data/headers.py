@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from xlvar.base.errors import XlvarError
 from xlvar.data.column import DATE, NUMBER, TEXT, Column, kind_of
 from xlvar.data.layout import Block, Layout
 from xlvar.data.number_text import CURRENCIES
-from xlvar.data.numbers import plain_numbers
+from xlvar.data.numbers import NumberColumn
 from xlvar.data.splitting import SPACES
 from xlvar.data.vocabulary import Role, is_bare, meaning, without_tooltip
 from xlvar.data.wording import Remarks, rows_text
@@ -39,11 +39,18 @@ class Field:
     def title(self) -> str:
         return self.label or f"Column {self.column.place + 1}"
 
+    @property
+    def full_name(self) -> str:
+        return f"{self.asset} {self.title}".strip()
+
     @cached_property
+    def numbers(self) -> NumberColumn:
+        return NumberColumn(self.column, self.block.rows, self.full_name)
+
+    @property
     def values(self) -> Floats:
         """The column's numbers without its gaps, to judge it by."""
-        values = plain_numbers(self.column, self.block.rows)
-        return values[~np.isnan(values)]
+        return self.numbers.plain[~np.isnan(self.numbers.plain)]
 
 
 def grouped(fields: Iterable[Field], key: Callable[[Field], Hashable]) -> list[list[Field]]:
@@ -221,7 +228,7 @@ def _check_widths(layout: Layout, header: int | None, numeric: list[Column], rem
     table = layout.table
     if not table.separator or not numeric:
         return
-    rows = np.flatnonzero(np.bincount(np.concatenate([block.rows for block in layout.blocks])))
+    rows = reduce(np.union1d, (block.rows for block in layout.blocks))
     counts = table.counts[rows]
     usual = int(np.bincount(counts).argmax())
     named = usual if header is None else int(table.counts[header])

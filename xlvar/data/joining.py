@@ -79,7 +79,8 @@ def to_frame(series: list[Series], dated: bool, remarks: Remarks) -> pd.DataFram
         series = [one for one in series if not np.isnan(one.values).all()]
     names = _distinct_names(series, remarks)
     calendars = {id(one.days): one.days for one in series}
-    days = np.sort(pd.unique(np.concatenate(list(calendars.values()))))
+    days = np.concatenate(list(calendars.values()))
+    days = np.flatnonzero(np.bincount(days - days.min())) + days.min()
     check_cells(len(days), len(series))
     values = np.empty((len(series), len(days)))
     for row, one in zip(values, series, strict=True):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xlvar.base.arrays import Floats, Ints
+from xlvar.base.arrays import Ints
 from xlvar.base.errors import XlvarError
 from xlvar.data.column import NUMBER
 from xlvar.data.headers import Field
@@ -66,8 +66,13 @@ def _within(assets: Keys, kinds: Keys) -> Keys:
     return Keys(assets.fields + kinds.fields, codes, names, shown)
 
 
-def _repeats(values: Floats | Ints) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(values)) == 0))
+def _repeats(values: Ints) -> int:
+    """How many of these numbers, none of them negative, have occurred before."""
+    if values.max() > 20 * len(values):
+        return len(values) - len(pd.unique(values))
+    seen = np.zeros(values.max() + 1, bool)
+    seen[values] = True
+    return len(values) - int(np.count_nonzero(seen))
 
 
 def _holds_codes(field: Field) -> bool:
@@ -101,8 +106,8 @@ def _candidates(fields: list[Field], repeated: bool, many_repeated: bool) -> lis
     )
 
 
-def find_keys(fields: list[Field], days: Floats | Ints) -> Keys | None:
-    """The column that names the asset of each row, if there is one."""
+def find_keys(fields: list[Field], days: Ints) -> Keys | None:
+    """The column that names the asset of each row, if there is one. `days` numbers the rows' dates from 0."""
     repeats = _repeats(days)
 
     def separates(keys: Keys) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class NumberColumn:
 
     def __init__(self, column: Column, rows: Ints, name: str, first_row: int = 1) -> None:
         self.column, self.rows, self.name, self.first_row = column, rows, name, first_row
-        self.codes = column.codes.take(rows).astype(np.intp)
+        self.codes = column.codes.take(rows)
         shapes = column.shapes
         used = np.flatnonzero(np.bincount(self.codes)).tolist()
         self.in_32nds = False
@@ -60,14 +61,20 @@ class NumberColumn:
                 found = cells if found is None else found | cells
         return found
 
+    @cached_property
     def possible_marks(self) -> list[str]:
         return [mark for mark in MARKS if self._against(mark) is None]
+
+    @cached_property
+    def plain(self) -> Floats:
+        """The cells that are numbers under the first mark that fits, and NaN for all others."""
+        return self.values((*self.possible_marks, "point")[0])
 
     def read(self, decimal: str | None, evidence: Callable[["NumberColumn"], str | None]) -> Floats:
         """The values, NaN where one is missing. `evidence` is asked where both marks fit the column."""
         if self.texts:
             raise XlvarError(f"{self._holds(self.column.kinds[self.rows] >= DATE)}, which is not a number")
-        marks, stated = self.possible_marks(), decimal if decimal in MARKS else None
+        marks, stated = self.possible_marks, decimal if decimal in MARKS else None
         if stated and stated not in marks:
             raise XlvarError(
                 f"{self._holds(self._against(stated))}, which is not a number with a decimal {stated}: "
@@ -85,7 +92,7 @@ class NumberColumn:
                 f"{self._holds(np.isin(self.codes, unclear))}, and no cell shows whether that mark is for "
                 f"decimals or thousands: {advise('decimal', 'set the decimal mark to point or comma')}"
             )
-        values = self.values(mark)
+        values = self.plain if mark == marks[0] else self.values(mark)
         self._read_32nds(values, decimal)
         if (huge := np.abs(values) > MAX_MAGNITUDE).any():
             raise RangeError(f"{self._holds(huge)}, which is too large to be meant")
@@ -168,9 +175,7 @@ class NumberColumn:
 
 
 def plain_numbers(column: Column, rows: Ints) -> Floats:
-    """The cells that are numbers under the likelier decimal mark, and NaN for all others."""
-    numbers = NumberColumn(column, rows, "")
-    return numbers.values((numbers.possible_marks() or ["point"])[0])
+    return NumberColumn(column, rows, "").plain
 
 
 def _halves(values: Floats) -> tuple[Floats, Floats]:

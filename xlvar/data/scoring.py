@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from xlvar.base.arrays import Ints
+from xlvar.base.arrays import Flags
 from xlvar.data import behaviour
-from xlvar.data.behaviour import SAMPLE, is_whole
+from xlvar.data.behaviour import SAMPLE, is_steady, is_whole
 from xlvar.data.column import BLANK, DATE, NUMBER, Column
 from xlvar.data.headers import Field, grouped
 from xlvar.data.layout import Block
@@ -132,37 +132,29 @@ def _checked(field: Field, family: list[Field], headed: Scores) -> Role:
     if not bare and headed[best] <= Role.PRICE:
         return role
     if not bare and {Role.LEVEL, Role.UNKNOWN}.intersection(map(headed.get, family)):
-        return Role.UNKNOWN if _is_risk_factor(field) else role
+        # Beside "DAX", "DAX vol" may be an implied volatility and "DAX spread" a credit spread, in per cent.
+        quoted = re.search(r"(?i)(?<![a-z])(vol|spread)(?![a-z])", label) and field.values.max() <= 500
+        return Role.UNKNOWN if quoted and is_steady(field.values) and not is_whole(field.values) else role
     if "total return" in label.lower():
         return Role.UNKNOWN
     if not (meaning(label).rest or ticker or label.lower().endswith(("shares", "index"))):
         return role
-    small = "%" not in label and np.abs(field.values).max(initial=0) < 0.05
-    borne = is_whole(field.values) if role == Role.VOLUME else small or behaviour.changes_sign(field.values)
+    values = field.values
+    if role == Role.VOLUME:
+        borne = is_whole(values) or (values.min() >= 0 and not is_steady(values))
+    else:
+        borne = behaviour.changes_sign(values) or ("%" not in label and np.abs(values).max() < 0.05)
     return role if borne else Role.UNKNOWN
 
 
-def _is_risk_factor(field: Field) -> bool:
-    """An implied volatility or a credit spread, in per cent. It moves by little, as a volume does not."""
-    values = field.values
-    if not re.search(r"(?i)(?<![a-z])(vol|spread)(?![a-z])", field.label) or is_whole(values):
-        return False
-    steady = len(values) < 5 or np.median(np.abs(np.diff(values))) < 0.1 * np.median(values)
-    return bool(steady and values.max() <= 500)
-
-
-def strays(chosen: list[Field], part: Ints | None, values: str) -> list[Field]:
+def strays(chosen: list[Field], part: Flags | slice, values: str) -> list[Field]:
     """The user's own workings among prices, or the prices among returns.
 
     In a long table, `part` is the rows of one asset.
     """
-    tails, held = [], []
-    for one in chosen:
-        rows = one.block.rows if part is None else one.block.rows[part]
-        tails.append(plain_numbers(one.column, rows[-SAMPLE:]))
-        # Workings may stop long before the last row.
-        filled = rows[one.column.kinds[rows] == NUMBER] if np.isnan(tails[-1]).any() else None
-        held.append(tails[-1] if filled is None else plain_numbers(one.column, filled[-SAMPLE:]))
+    series = [one.numbers.plain[part] for one in chosen]
+    tails = [own[-SAMPLE:] for own in series]
+    held = [own[~np.isnan(own)][-SAMPLE:].copy() for own in series]
     paired = len(chosen) <= 200 and len({len(tail) for tail in tails}) == 1 and len(tails[0]) > 3
     pairs = behaviour.returns_among(np.array(tails)) if paired else np.zeros((len(chosen), 1), bool)
     worked = np.logical_or(pairs.any(axis=1), [behaviour.is_working(own) for own in held])

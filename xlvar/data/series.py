@@ -110,8 +110,9 @@ def _name(one: Field, key: str, seen: Survey) -> str:
 def _values(seen: Survey, options: ReadOptions, remarks: Remarks) -> dict[Field, Floats]:
     @cache
     def shown_marks() -> set[str]:
-        columns = [NumberColumn(one.column, one.block.rows, "") for one in seen.fields if one.numeric]
-        return {marks[0] for column in columns if len(marks := column.possible_marks()) == 1}
+        return {
+            marks[0] for one in seen.fields if one.numeric and len(marks := one.numbers.possible_marks) == 1
+        }
 
     def evidence(numbers: NumberColumn) -> str | None:
         if options.values == "prices" and (mark := numbers.mark_by_continuity()):
@@ -132,7 +133,7 @@ def _values(seen: Survey, options: ReadOptions, remarks: Remarks) -> dict[Field,
     settled: list[str] = []
     mixed = []
     for one in seen.chosen:
-        numbers = NumberColumn(one.column, one.block.rows, f"{one.asset} {one.title}".strip())
+        numbers = one.numbers
         if (options.values == "returns" or meaning(one.label).role == Role.CHANGE) and numbers.skip_letters():
             settled.append("CRSP's letters for a missing return were read as blanks.")
         if options.values == "rates":

@@ -1,6 +1,7 @@
 """The one step that finds the table in a sheet, scores its columns, and says which it took and left."""
 
 import numpy as np
+import pandas as pd
 
 from xlvar.data.choosing import choose
 from xlvar.data.column import NUMBER
@@ -23,7 +24,11 @@ class Survey:
         self.layout, self.remarks = layout, Remarks()
         fields, self.header = read_headers(layout, self.remarks)
         dates = layout.blocks[0].dates
-        days = dates.days if dates else layout.blocks[0].rows
+        days = (
+            pd.factorize(dates.cell_days, use_na_sentinel=False)[0].take(dates.codes)
+            if dates
+            else layout.blocks[0].rows
+        )
         self.keys = keys = find_keys(fields, days) if len(layout.blocks) == 1 else None
         self.fields = [one for one in fields if not keys or one not in keys.fields]
         self.matched: set[str] = set()
@@ -72,9 +77,8 @@ def survey(table: Table, options: ReadOptions, remarks: Remarks, stem: str) -> S
     if side:
         remarks.note(f"Left out as a side table or notes: {columns_text([column.place for column in side])}.")
     if len(found.chosen) > 1 and options.values in ("prices", "returns"):
-        part = (
-            np.flatnonzero(keys.codes == np.bincount(keys.codes).argmax()) if (keys := found.keys) else None
-        )
+        keys = found.keys
+        part = keys.codes == np.bincount(keys.codes).argmax() if keys else slice(None)
         astray = strays(found.chosen, part, options.values)
         kept = {one.title for one in found.chosen if one not in astray}
         if astray := [one for one in astray if not options.columns or one.title in kept]:
@@ -112,7 +116,7 @@ def _account_for_columns(found: Survey, asked: bool, remarks: Remarks) -> None:
             + (f", and not {listed(unused, 8)}." if unused else ".")
         )
     if lost := [one for one in left if not (asked or one.numeric) and _was_meant_as_series(one, chosen)]:
-        names = [f"{one.asset} {one.title}".strip() for one in lost]
+        names = [one.full_name for one in lost]
         remarks.warn(f"Left out for holding no numbers, or mostly other text: {listed(names, 12)}.")
 
 

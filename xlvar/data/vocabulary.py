@@ -151,7 +151,8 @@ def _parts(word: str) -> list[str]:
     return [word]
 
 
-def _words(label: str) -> list[str]:
+@lru_cache(maxsize=2**15)
+def _words(label: str) -> tuple[str, ...]:
     """A header's words, with the known phrases joined."""
     words: list[str] = []
     found = re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label[:200])))
@@ -160,7 +161,7 @@ def _words(label: str) -> list[str]:
             words[-1] += f"_{word}"
         else:
             words.append(word)
-    return words
+    return tuple(words)
 
 
 @lru_cache(maxsize=2**15)
@@ -208,13 +209,22 @@ def date_rank(label: str) -> int:
     return 1 if role != Role.DATE else 2 if rest or words & {"unix", "time", "timestamp", "period"} else 3
 
 
+@cache
+def _statistics(sizes: bool) -> frozenset[str]:
+    return frozenset(f"{_STATISTICS} {_SIZES * sizes}".split())
+
+
 def names_a_statistic(label: str, assets: Iterable[str], sizes: bool = False) -> bool:
     """Whether a header is that of a figure worked out from the `assets`, or with `sizes` of a holding's size.
 
     "AAA weight" is one, but "ASML Holding" is a company, and "VAR" may be a ticker.
     """
-    words, known = set(_words(label)), set(f"{_STATISTICS} {_SIZES * sizes}".split())
+    words, known = set(_words(label)), _statistics(sizes)
     if words.isdisjoint(known) or (label.isalpha() and label.isupper() and len(label) <= 4):
         return False
-    known |= {*_QUALIFIERS.split(), *_fillers(), *(meaning(name).rest for name in assets if name != label)}
+    known = known | {
+        *_QUALIFIERS.split(),
+        *_fillers(),
+        *(meaning(name).rest for name in assets if name != label),
+    }
     return all(word in known or word.removesuffix("d").isdigit() for word in words)
