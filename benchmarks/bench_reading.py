@@ -56,8 +56,8 @@ def _long_tables(folder: Path, prices: Floats) -> Iterator[tuple[str, Path]]:
 
 
 def _compare(job: str, path: Path, clean: Path, prices: Floats) -> Result:
-    peer, _ = best_time(partial(pd.read_csv, clean), 3)
-    ours, reading = best_time(partial(read_files, [path]), 3)
+    peer, _ = best_time(partial(pd.read_csv, clean))
+    ours, reading = best_time(partial(read_files, [path]))
     assert np.array_equal(reading.frame.to_numpy(), prices)
     megabytes = peak_megabytes(partial(read_files, [path]))
     note = f"{path.stat().st_size / 2**20:.0f} MB file; peak {megabytes:.0f} MB"

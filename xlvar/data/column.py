@@ -79,7 +79,7 @@ def _firsts(codes: Ints) -> Ints:
 def _hashed(words: Any) -> Ints | None:
     """Codes from one number for each cell, or None in the rare case that two cells' numbers collide."""
     codes = pd.factorize(reduce(lambda a, b: (a ^ (a >> 29)) * _MIXER + b, words), size_hint=64)[0]
-    return codes if all((word[_firsts(codes)].take(codes) == word).all() for word in words[1:]) else None
+    return codes if (words[1:, _firsts(codes)].take(codes, axis=1) == words[1:]).all() else None
 
 
 class Column:

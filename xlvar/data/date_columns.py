@@ -1,7 +1,5 @@
 """Which columns hold dates, and which of several is the one that dates the prices."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -61,7 +59,7 @@ def _could_be_days(column: Column) -> bool:
     """A quick look, which spares nearly every column of prices a closer one."""
     if column.numbers is not None and (column.numbers >= 3_000).any():
         return True
-    return any(re.fullmatch(r"0{5,13}([.,]0+)?", shape.text) for shape in column.shapes)
+    return any(shape.text.startswith("00000") for shape in column.shapes)
 
 
 def _number_style(column: Column, leading: bool, stated: bool, found: list[DateColumn]) -> str | None:
