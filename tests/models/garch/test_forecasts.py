@@ -246,6 +246,14 @@ def test_models_and_levels_in_a_backtest_share_their_fits(fitted):
     assert len(fitted) == len(set(fitted)) == 13
 
 
+@pytest.mark.parametrize("text", ["gjr(window=all)", "egarch(dist=skewt, window=all)"])
+def test_a_long_windows_many_warm_starts_find_what_a_single_forecast_finds(text):
+    returns, model = market_returns("GBP")[:4900], parse_model(text)
+    rolled = model.forecast(returns, Query((0.99,), 4700)).var[0]
+    single = [model.tomorrow(returns[:day], 0.99).var for day in range(4700, 4901, 10)]
+    assert_allclose(rolled[::10], single, rtol=1e-6)
+
+
 def test_a_shared_fit_gives_the_figures_of_a_fresh_one():
     FITS.clear()
     fresh = xlvar.rolling(market()[:1030], "garch_evt")

@@ -31,11 +31,12 @@ from xlvar.kernels.jit import kernel
 _CORNER_Z, _CORNER_RESIDUAL = 0.002, 0.01
 _MOST_STEPS = 150
 _CONVERGED = 1e-9
+# At a clear peak each step squares the error, so the one that is still taken ends far below _CONVERGED.
+_WARM_CONVERGED = 1e-7
 _STALLED = 1e-4
 _SAME_PEAK = 1e-5
 _WARM_STEPS = 6
 _SHOCK = 1.0
-_TRUSTED_FITS = 25
 # On real series a second peak comes up almost only where volatility clusters weakly, or df is near 2.
 _CLEAR_GAIN = 15.0
 _CLEAR_DF = 2.5
@@ -92,10 +93,10 @@ def _climb(
             rise += gradient[i] * step[i]
         if not math.isfinite(rise) or (is_warm and (rise > _SHOCK or not concave)):
             break
-        if rise < _CONVERGED:
+        if rise < (_WARM_CONVERGED if is_warm else _CONVERGED):
             for i in range(PARAMETERS if concave else 0):
                 theta[i] += step[i]
-            return value, concave
+            return (value + rise / 2 if is_warm else value), concave
         share, reached = 1.0, -math.inf
         while reached == -math.inf and share * rise > _CONVERGED / 100:
             for i in range(PARAMETERS):
@@ -139,6 +140,7 @@ def fit_windows(
     returns: Floats,
     ends: Ints,
     longest: int,
+    trusted_fits: int,
     work: Floats,
     warm: Floats,
     thetas: Floats,
@@ -175,7 +177,7 @@ def fit_windows(
                 break
             agreeing += concave and value > best - _SAME_PEAK
         if agreeing == len(starts) and _stands_out(spec, thetas[fit], best, work, days, volatility, room):
-            trusted = _TRUSTED_FITS
+            trusted = trusted_fits
         logliks[fit] = best - days * math.log(unit) if best > -math.inf else math.nan
         rescale(family, thetas[fit], unit)
         for i in range(PARAMETERS):

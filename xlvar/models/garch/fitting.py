@@ -18,6 +18,8 @@ from xlvar.models.soundness import FIT_TAIL, too_many
 
 MAX_FITTED_RETURNS = 3_000_000_000
 _CHUNK_RETURNS = 200_000
+_TRUSTED_FITS, _TRUSTED_SHARE = 25, 0.015
+"""Warm starts follow a full search for this many fits, or until this share of a long window is new."""
 _HEAT_DAYS, _FAR_BEHIND = 50, 8
 """In days, and in log-likelihood: see `_contending`."""
 
@@ -59,13 +61,13 @@ def _estimate(
     thetas, logliks = np.zeros((len(ends), PARAMETERS)), np.zeros(len(ends))
     work, warm = workspace(longest), np.zeros(PARAMETERS + 1)
     space = search_space(specification)
+    trusted = max(_TRUSTED_FITS, int(_TRUSTED_SHARE * min(ends[0], longest) / np.diff(ends).max(initial=1)))
     chunk = max(1, _CHUNK_RETURNS // longest)
     for first in range(0, len(ends), chunk):
         checkpoint()
         rows = slice(first, first + chunk)
-        fit_windows(
-            specification.codes, *space, returns, ends[rows], longest, work, warm, thetas[rows], logliks[rows]
-        )
+        out = thetas[rows], logliks[rows]
+        fit_windows(specification.codes, *space, returns, ends[rows], longest, trusted, work, warm, *out)
         found = first + np.flatnonzero(~np.isnan(logliks[rows]))
         logliks[found[_refuted(specification, returns, ends[found], longest, thetas[found])]] = np.nan
     return thetas, logliks
