@@ -20,6 +20,8 @@ FORMULAS = [
     '=IF({a},{b},"no")',
     "=IF({a}>{b:above},{n},{b:below})",
     "=t_a",
+    "=SUM(t_b)",
+    "=SUM(t_f_15)+{a}",
 ]
 
 
@@ -69,6 +71,7 @@ def test_the_shortcuts_give_what_the_full_model_gives(monkeypatch):
     quick = results(compiles=True)
     for name in ("operate", "_negate", "grid"):
         monkeypatch.delattr(excel_model.Evaluation, name)
+    monkeypatch.setattr(excel_model.Evaluation, "_named_sum", excel_model.Context._call)
     wanted = [
         pytest.approx(each, rel=1e-14, abs=0) if type(each) is float else each for each in results(False)
     ]

@@ -57,6 +57,8 @@ class Evaluation(Context):  # type: ignore[misc]
         return super()._area(replace(node, first=self._moved(node.first), last=self._moved(node.last)))
 
     def _call(self, node: Any) -> Any:
+        if node.function == "SUM" and [type(each) for each in node.args] == [nodes.NameReference]:
+            return self._named_sum(node)
         if is_excel_function(node.name):
             return super()._call(node)
         result = call(node.function, *(self._argument(self.evaluate(each)) for each in node.args))
@@ -124,6 +126,15 @@ class Evaluation(Context):  # type: ignore[misc]
             for side in (first, second)
         )
         return Array([list(map(each, a, b)) for a, b in zip(one, other, strict=True)])
+
+    def _named_sum(self, node: Any) -> Any:
+        """A table's rows each divide by the same total."""
+        named, known = self.evaluate(node.args[0]), cast("Any", self.book).grids
+        if not isinstance(named, Reference):
+            return super()._call(node)
+        if ("SUM", named) not in known:
+            known["SUM", named] = super()._call(node)
+        return known["SUM", named]
 
     def _negate(self, value: Any) -> Any:
         return 0.0 - value if type(value) in _NUMBERS else super()._negate(value)
