@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from xlvar.base.cells import marks_missing
 
@@ -49,7 +50,7 @@ class NumberForm:
     in_32nds: bool = False
     """Whether it is written as a bond's price is. 110'165 may as well have a Swiss thousands mark."""
 
-    @property
+    @cached_property
     def ambiguous(self) -> bool:
         return len(set(self.places.values())) > 1
 

@@ -17,6 +17,7 @@ from xlvar.data.number_text import NumberForm, from_32nds, number_of
 from xlvar.data.options import ReadOptions
 from xlvar.data.table import table_of
 from xlvar.data.wording import quoted
+from xlvar.kernels.cells import quotients
 
 MARKS = ("point", "comma")
 _EXACT_POWERS = range(23)
@@ -146,7 +147,7 @@ class NumberColumn:
     def values(self, mark: str) -> Floats:
         """The cells that are numbers under this mark, and NaN for all others."""
         divisors = np.full(len(self.column.shapes), np.nan)
-        one_by_one, longest = [], 0
+        one_by_one = []
         for code, form in self.forms.items():
             if mark not in form.places:
                 continue
@@ -154,9 +155,7 @@ class NumberColumn:
                 one_by_one.append(code)
             else:
                 divisors[code] = form.sign * float(10 ** form.places[mark])
-                longest = max(longest, form.digits)
-        digits, divisors = self.column.digits.take(self.rows), divisors.take(self.codes)
-        values = _long_division(digits, divisors) if longest > 15 else digits.view(np.int64) / divisors
+        values = quotients(self.column.digits.take(self.rows), divisors.take(self.codes))
         if one_by_one:
             for at in np.flatnonzero(np.isin(self.codes, one_by_one)).tolist():
                 values[at] = number_of(self.column.text(self.rows[at]), self.forms[self.codes[at]], mark)
@@ -176,23 +175,6 @@ class NumberColumn:
 
 def plain_numbers(column: Column, rows: Ints) -> Floats:
     return NumberColumn(column, rows, "").plain
-
-
-def _halves(values: Floats) -> tuple[Floats, Floats]:
-    scaled = values * (2.0**27 + 1)
-    high = scaled - (scaled - values)
-    return high, values - high
-
-
-def _long_division(digits: Any, divisors: Floats) -> Floats:
-    """The quotient for digits beyond a float's 53 bits, corrected by its remainder (Dekker's product)."""
-    rounded = digits.astype(float)
-    lost = (digits - rounded.astype(np.uint64)).view(np.int64)
-    quotient = rounded / divisors
-    product = quotient * divisors
-    (a, a_low), (b, b_low) = _halves(quotient), _halves(divisors)
-    error = ((a * b - product) + a * b_low + a_low * b) + a_low * b_low
-    return quotient + ((rounded - product) - error + lost) / divisors
 
 
 def _lone(cells: Sequence[Cell], name: str, first_row: int) -> NumberColumn:

@@ -8,7 +8,7 @@ import numpy as np
 from xlvar.base.errors import XlvarError
 from xlvar.data.column import DATE, NUMBER, kind_of
 from xlvar.data.limits import MAX_CELLS, check_cells
-from xlvar.data.table import PADDING, Table, table_of
+from xlvar.data.table import Table, table_of
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -70,7 +70,7 @@ def _separator(lines: list[str]) -> str:
 
 def _split_at_once(data: bytes, separator: str) -> Table | None:
     """Split with numpy; None if a quote stands where CSV has none."""
-    data = b"".join((data, b"" if data.endswith(b"\n") else b"\n", bytes(PADDING)))
+    data = data if data.endswith(b"\n") else data + b"\n"
     letters = np.frombuffer(data, np.uint8)
     quotes = b'"' in data
     pieces, line_ends, found, inside = [np.zeros(1, np.int32)], [], 0, False
@@ -85,7 +85,7 @@ def _split_at_once(data: bytes, separator: str) -> Table | None:
             is_quote = met == ord('"')
             opened = np.logical_xor.accumulate(is_quote) ^ inside
             beside = letters.take((places + start + 1 - 2 * opened)[is_quote])
-            if not np.isin(beside, list(b'\0\n" =' + separator.encode()), kind="table").all():
+            if not np.isin(beside, list(b'\n" =' + separator.encode()), kind="table").all():
                 return None
             inside = bool(opened[-1])
             places, met = places[~(opened | is_quote)], met[~(opened | is_quote)]

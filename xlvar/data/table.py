@@ -1,4 +1,4 @@
-"""A rectangle of cells whose text lies in one buffer, so that numpy can work on a whole column at once."""
+"""A rectangle of cells whose text lies in one buffer, so that a whole column is worked on at once."""
 
 import datetime
 from collections.abc import Sequence
@@ -16,9 +16,6 @@ from xlvar.base.arrays import Flags, Floats, Ints
 from xlvar.base.cells import CellError, Grid
 from xlvar.base.percent import Percent
 from xlvar.data.limits import check_cells
-
-PADDING = 48
-"""Zero bytes after the last cell, so that a fixed number of bytes can be fetched from any cell's start."""
 
 _SPACES = " \t\n\r\x0b\x0c\x1a\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
@@ -39,7 +36,7 @@ def clean(raw: bytes, quotes: bool) -> str:
 @dataclass(frozen=True)
 class Table:
     data: bytes
-    """UTF-8: the cells in reading order, each followed by one byte, and then the padding."""
+    """UTF-8: the cells in reading order, each followed by one byte."""
     edges: NDArray[np.int32]
     """Where each cell starts, and one more entry for the end."""
     counts: Ints
@@ -134,6 +131,6 @@ def table_of(grid: Sequence[Sequence[Any]], separator: str = "") -> Table:
     written = ~numeric & np.fromiter((cell is not None for cell in cells), bool, cells.size)
     texts = np.full(cells.size, "", object)
     texts[written] = [_text_of(cell).replace("\0", " ") for cell in cells[written]]
-    data = "\0".join(texts).encode("utf-8", "replace") + bytes(1 + PADDING)
+    data = "\0".join(texts).encode("utf-8", "replace") + bytes(1)
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)[: cells.size]
     return Table(data, np.append(0, ends + 1).astype(np.int32), counts, numbers, separator, percents=percents)
