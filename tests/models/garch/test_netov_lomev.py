@@ -14,7 +14,7 @@ from xlvar.base.errors import FitError
 from xlvar.formulas import call
 from xlvar.models import Query, parse_model
 from xlvar.models.garch.semiparametric import smoothed
-from xlvar.models.garch.tails import TailFitter
+from xlvar.models.garch.tails import Pareto, TailFitter
 from xlvar.models.longmem import integrate
 
 DAYS = 1966
@@ -114,3 +114,14 @@ def test_longmem_moves_smoothly_with_the_returns():
         return (up - down) / (2 * step)
 
     assert_allclose([slope(1e-6), slope(1e-5)], slope(1e-4), rtol=0.01)
+
+
+def test_the_smoothed_interior_does_not_depend_on_the_last_bit():
+    ascending = np.sort(np.random.default_rng(1).standard_t(5, 1000))
+
+    def levels(values):
+        tails = Pareto(-values[100], 100, 0.1, 0.5), Pareto(values[-101], 100, 0.1, 0.5)
+        return smoothed(values, *tails).levels
+
+    for scale in np.linspace(0.9, 1.1, 40):
+        assert_allclose(levels(scale * ascending), levels(ascending), rtol=1e-12)

@@ -49,6 +49,8 @@ def smoothed(ascending: Floats, lower: Pareto, upper: Pareto, by_cell: bool = Fa
     cells = max(1.06 * spread * size**-0.2 / step, 1.0) if step else 1.0
     margin = int(_REACH * cells)
     grid = start + step * np.arange(-margin, _CELLS + margin + 1)
+    # The upper threshold is one of the values, so rounding must not decide whether it is counted there.
+    grid[margin + _CELLS] = upper.threshold
     # A kernel estimate of a distribution function is the empirical one, averaged over the kernel.
     weights = np.exp(-0.5 * (np.arange(-margin, margin + 1) / cells) ** 2)
     rising = np.linspace(0, 1, _CELLS + 1)
