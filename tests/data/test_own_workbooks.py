@@ -216,3 +216,63 @@ def test_no_price_is_taken_for_a_return_where_the_returns_are_incomplete(tmp_pat
 def test_tickers_that_are_the_words_of_a_vendor_s_fields_are_assets(names, tmp_path):
     frame = prices(40).set_axis(names, axis=1)
     check(read(rows_of(frame), "csv", tmp_path), frame)
+
+
+def test_returns_beside_a_money_market_rate_are_all_kept_and_called_returns(tmp_path):
+    frame = (100 * prices(80).pct_change()).round(2)[1:]
+    frame["RF"] = frame.index.month / 200
+    reading = read(rows_of(frame), "csv", tmp_path)
+    check(reading, frame)
+    assert "these look like returns" in reading.warnings[0]
+
+
+@pytest.mark.parametrize("medium", ["csv", "xlsx"])
+def test_the_tickers_of_a_side_table_do_not_divide_the_rows(medium, tmp_path):
+    frame = prices(60)
+    holdings = [["Ticker", "Bought", "Shares"], *([n, frame.index[9 * i], 100] for i, n in enumerate(NAMES))]
+    rows = placed((0, 0, rows_of(frame)), (0, 5, holdings))
+    check(read(rows, medium, tmp_path), frame)
+    check(read(rows, medium, tmp_path, columns="AAA"), frame[["AAA"]])
+
+
+def test_the_worst_days_under_a_title_alone_cost_no_price(tmp_path):
+    frame = prices(60)
+    worst = rows_of(frame.pct_change().nsmallest(5, "AAA"))[1:]
+    check(read([*rows_of(frame), [], ["Worst days"], *worst], "xlsx", tmp_path), frame)
+
+
+def test_matrices_that_fill_most_rows_are_a_side_table(tmp_path):
+    frame = prices(30)
+    names = [f"S{number}" for number in range(12)]
+    matrix = [[None, *names], *([name, *np.linspace(0.1, 0.9, 12)] for name in names)]
+    check(read(placed((0, 0, rows_of(frame)), (0, 5, matrix), (15, 5, matrix)), "xlsx", tmp_path), frame)
+
+
+def test_ranks_sorted_copies_and_a_worked_volatility_are_left_out(tmp_path):
+    frame = prices(400)
+    returns = frame.pct_change().round(6)[1:]
+    extras = {"No": range(1, 401), "Sorted prices": np.sort(frame.AAA), "r": returns.AAA}
+    worked = frame.assign(**extras, Volatility=returns.AAA.rolling(20).std()).rename(columns={"No": "k"})
+    check(read(rows_of(worked), "csv", tmp_path), frame)
+    check(read(rows_of(returns.assign(up=np.sort(returns.AAA))), "csv", tmp_path, values="returns"), returns)
+
+
+def test_a_wild_price_that_is_sometimes_negative_is_kept(tmp_path):
+    frame = prices(200).assign(Power=np.random.default_rng(1).normal(30, 25, 200).round(2))
+    check(read(rows_of(frame), "csv", tmp_path), frame)
+
+
+def test_a_yield_that_crosses_zero_is_not_told_to_drop_its_minus(tmp_path):
+    frame = prices(40).assign(Bund=np.linspace(-0.39, 0.39, 40).round(2) * [*[1] * 38, 1.1, 1])
+    reading = read(rows_of(frame[["Bund"]]), "csv", tmp_path)
+    assert "use price differences" in reading.warnings[0]
+
+
+def test_candles_without_a_header_give_their_close(tmp_path):
+    close = prices(40).AAA
+    starts = (close.index - pd.Timestamp("1970-01-01")).days * 86_400_000
+    rows = [
+        [start, last, max(last, now) + 0.2, min(last, now) - 0.2, now, 900.5, start + 86_399_999, 7e5 + now]
+        for start, last, now in zip(starts, close.shift().bfill(), close, strict=True)
+    ]
+    check(read(rows, "csv", tmp_path), close.to_frame("Column 5"))

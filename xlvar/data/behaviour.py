@@ -44,16 +44,24 @@ def is_large(values: Floats) -> bool:
     return bool(len(values) > 1 and values.min() > 0 and np.median(values) > 5)
 
 
-def is_working(values: Floats) -> bool:
-    """Whether a series is worked out from prices: returns, sorted or not, their ranks or exceptions."""
-    if not len(values) or (least := values.min()) > min(5, max(values.max() / 1.5, 0)):
+def is_tally(values: Floats) -> bool:
+    """Whether a series is sorted returns, their ranks or their exceptions."""
+    if len(values) < 4:
+        return False
+    if abs(values[1] - values[0]) == 1 and is_count(values):
+        return len(values) > 20 or bool(values.min() <= 1)
+    if values.min() > 0:
         return False
     steps = np.diff(values)
-    ranked = ((steps >= 0).all() or (steps <= 0).all()) and least < 0 < values.max()
-    flags = np.isin(values, (0, 1)).all() and not values.all()
-    # The price of electricity is as wild as a squared return, but larger.
-    wild = is_noise(values) and not is_large(values)
-    return bool(wild or (len(values) > 3 and (ranked or flags or (is_count(values) and least <= 1))))
+    ranked = ((steps >= 0).all() or (steps <= 0).all()) and values.min() < 0 < values.max()
+    return bool(ranked or np.isin(values, (0, 1)).all())
+
+
+def is_change(values: Floats) -> bool:
+    """Whether a series is noise, and not the price of electricity, which is as wild but larger."""
+    if not len(values) or values.min() > min(5, max(values.max() / 1.5, 0)):
+        return False
+    return is_noise(values) and not (is_large(values) or (len(values) > 30 and np.quantile(values, 0.25) > 5))
 
 
 def is_bar(opening: Floats, high: Floats, low: Floats, close: Floats) -> bool:

@@ -154,6 +154,9 @@ def _may_lead(dates: DateColumn, longest: DateColumn) -> bool:
     """Whether a further column of dates is that of another series, and not a term or a side table's."""
     if not date_rank(dates.label) or _is_long(dates) or len(dates.rows) <= np.ptp(dates.rows) / 2:
         return False
+    # A candle's closing time falls on the day of its opening time.
+    if "seconds" in dates.style and not dates.label and np.array_equal(dates.days, longest.days):
+        return False
     steps = np.abs(np.diff(dates.days))
     regular = len(steps) > 2 and np.median(steps) <= 31 and np.median(np.abs(steps - np.median(steps))) <= 1
     alike = dates.label == longest.label and dates.rows[0] == longest.rows[0] and steps.max(initial=0) <= 4
@@ -198,9 +201,11 @@ def _without_foot(dates: DateColumn, values: Column) -> DateColumn:
         above = {values.text(row) for row in range(max(rows[0] - 5, 0), rows[0])}
         headed = [values.text(row) for row in gap if kinds[row] == values.kinds[row] == TEXT]
         small = len(below) <= min(end / 3, 30)
-        if headed and np.isin(below, own).mean() > 0.5:
-            noisy = [is_noise(plain_numbers(values, part)) for part in (rows[:end], rows[end:])]
-            if (small and not above.issuperset(headed[-1:])) or noisy == [False, True]:
+        if TEXT in kinds[gap] and np.isin(below, own).mean() > 0.5:
+            upper, lower = (plain_numbers(values, part) for part in (rows[:end], rows[end:]))
+            losses = (lower < 0).any() and not (upper < 0).any()
+            other = losses or not above.issuperset(headed[-1:])
+            if (small and other) or (is_noise(lower) and not is_noise(upper)):
                 return dates.within(rows[:end])
         far = np.abs(below - np.clip(below, own.min(), own.max())).min() > 366
         if small and far and len(below) < 8 and (kinds[rows[end:]] == NUMBER).all():

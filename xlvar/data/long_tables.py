@@ -32,13 +32,13 @@ class Keys:
                 yield name, part
 
 
-def _keys(field: Field) -> Keys:
+def _keys(field: Field, repeated: bool) -> Keys:
     column, rows = field.column, field.block.rows
     codes, firsts = column.distinct(rows)
     # Cells that differ only in their spaces or quotes are one name.
     merged, texts = pd.factorize(np.array(column.texts(firsts), object))
     codes, names = merged.take(codes), texts.tolist()
-    if "" in names[1:] and meaning(field.label).role == Role.TICKER:
+    if repeated and "" in names[1:] and meaning(field.label).role == Role.TICKER:
         named = codes != names.index("")
         if np.count_nonzero(named) == len(names) - 1:
             # A pivot table shows each ticker once, on the first of its rows.
@@ -118,7 +118,7 @@ def find_keys(fields: list[Field], days: Ints) -> Keys | None:
 
     lone, partial = None, []
     for role, field in _candidates(fields, repeats > 0, repeats > len(days) / 5):
-        keys = _keys(field)
+        keys = _keys(field, repeats > 0)
         count = int(keys.codes.max()) + 1
         if count == 1:
             if role != Role.UNKNOWN and keys.names[0] and (not lone or lone.fields[0].numeric):

@@ -47,7 +47,7 @@ def side_columns(block: Block, columns: list[Column]) -> list[Column]:
         numbers, words = kinds == NUMBER, kinds >= DATE
         # Labels differ from row to row, as a vendor's flags do not.
         is_label = words.sum() >= max(1, share[column] * len(rows) / 4)
-        is_label = is_label and len(column.distinct(rows[words])[1]) > 0.6 * words.sum()
+        is_label = is_label and len(column.distinct(rows[words])[1]) > min(0.6 * words.sum(), 5)
         if column not in own:
             # Dates label a list of the worst days.
             if share[column] <= 0.5 and (is_label or meaning(header).role == Role.DATE):
@@ -71,7 +71,11 @@ def side_columns(block: Block, columns: list[Column]) -> list[Column]:
         labelled |= words & is_label
     # Text that labels no numbers may be a long table's tickers.
     numeric = {column.place for column in side if (column.kinds == NUMBER).any()}
-    return [column for column in columns if column in side and numeric & {column.place, column.place + 1}]
+    return [
+        column
+        for column, apart in zip(columns, islands != home, strict=True)
+        if column in side and (numeric & {column.place, column.place + 1} or (numeric and apart))
+    ]
 
 
 def score(fields: list[Field]) -> Scores:
@@ -157,11 +161,26 @@ def strays(chosen: list[Field], part: Flags | slice, values: str) -> list[Field]
     held = [own[~np.isnan(own)][-SAMPLE:].copy() for own in series]
     paired = len(chosen) <= 200 and len({len(tail) for tail in tails}) == 1 and len(tails[0]) > 3
     pairs = behaviour.returns_among(np.array(tails)) if paired else np.zeros((len(chosen), 1), bool)
-    worked = np.logical_or(pairs.any(axis=1), [behaviour.is_working(own) for own in held])
+    changes = np.logical_or(pairs.any(axis=1), [behaviour.is_change(own) for own in held])
     labels = [one.label for one in chosen]
+    tallies = np.array(
+        [
+            behaviour.is_tally(own)
+            or names_a_statistic(label, labels)
+            or (label.lower() == "volatility" and changes.any())
+            for label, own in zip(labels, held, strict=True)
+        ]
+    )
     if values == "prices":
-        astray = worked | np.array([names_a_statistic(label, labels) for label in labels])
+        astray = changes | tallies
+        # A money-market rate that changes once a month is no price: beside it, the whole table is of returns.
+        kept = (own for own, stray in zip(held, astray, strict=True) if not stray)
+        if all(len(own) > 20 and own.max() < 2 and np.mean(np.diff(own) == 0) > 0.8 for own in kept):
+            return []
     else:
-        large = np.array([behaviour.is_large(own) for own in held]) & any(map(behaviour.is_noise, held))
-        astray = (pairs.any(axis=0) | large) & ~worked
+        large = np.array([behaviour.is_large(own) for own in held]) & changes.any()
+        # A share that was not traded has returns of 0 only.
+        astray = ((pairs.any(axis=0) | large) & ~changes) | (
+            tallies & [len(own) > 20 and own.any() for own in held]
+        )
     return [one for one, stray in zip(chosen, astray, strict=True) if stray and not astray.all()]
