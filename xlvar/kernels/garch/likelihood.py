@@ -6,7 +6,7 @@ import numpy as np
 
 from xlvar.base.arrays import Floats
 from xlvar.kernels.garch import density, figarch, recursions
-from xlvar.kernels.garch.compiling import fused_kernel, summing_kernel
+from xlvar.kernels.garch.compiling import fused_kernel, inlined_kernel, summing_kernel
 from xlvar.kernels.garch.layout import (
     ALPHA,
     AR,
@@ -44,6 +44,10 @@ from xlvar.kernels.garch.sums import NOTHING, chain, dot, plus, project, sum_of_
 
 Spec = tuple[int, int, int]
 """Family, distribution, and the number of parameters in the mean: 0, 1 or 2."""
+
+
+MEMORY = 400
+"""Days after which a volatility has all but forgotten its start."""
 
 
 def workspace(window: int) -> Floats:
@@ -110,6 +114,15 @@ def _add_derivatives(family: int, work: Floats, days: int, gradient: Floats, hes
             hessian[i, j] += triangle[i * (i + 1) // 2 + j]
 
 
+@inlined_kernel
+def _density(dist: int, theta: Floats, z: Floats, work: Floats, gradient: Floats, hessian: Floats) -> float:
+    if dist == NORMAL:
+        return density.normal(z, work)
+    if dist == GED:
+        return density.ged(z, work, theta[SHAPE], gradient, hessian)
+    return density.skewt(z, work, theta[SHAPE], theta[SKEW], gradient, hessian)
+
+
 @fused_kernel
 def evaluate(
     spec: Spec,
@@ -141,12 +154,7 @@ def evaluate(
         for j in range(PARAMETERS):
             hessian[i, j] = 0.0
     value = -dot(v[:days], work[ONES]) / 2 if family == EGARCH else sum_of_logs(precision[:days])
-    if dist == NORMAL:
-        value += density.normal(z, work)
-    elif dist == GED:
-        value += density.ged(z, work, theta[SHAPE], gradient, hessian)
-    else:
-        value += density.skewt(z, work, theta[SHAPE], theta[SKEW], gradient, hessian)
+    value += _density(dist, theta, z, work, gradient, hessian)
     if not floor < value < math.inf:
         return -math.inf
 
@@ -169,3 +177,16 @@ def evaluate(
         for j in range(i + 1):
             hessian[j, i] = hessian[i, j] = hessian[i, j] + cross[i, j] + cross[j, i]
     return value
+
+
+@inlined_kernel
+def add_last_day(spec: Spec, theta: Floats, work: Floats, days: int, corner: float, gradient: Floats) -> None:
+    """Add the gradient of the loaded window's last day, as far as its last `MEMORY` days show it."""
+    tail, unused = np.zeros((ROWS, MEMORY + 8)), np.zeros((PARAMETERS + 1, PARAMETERS))
+    for row in (ONES, E_MU, E_AR, RETURN):
+        for day in range(MEMORY):
+            tail[row, day] = work[row, days - MEMORY + day]
+    evaluate(spec, theta, tail, MEMORY, corner, -math.inf, unused[0], unused[1:])
+    for i, slope in enumerate(chain(tail, MEMORY - 1, tail[L_V, MEMORY - 1], tail[L_E, MEMORY - 1])):
+        gradient[i] += slope
+    _density(spec[1], theta, tail[Z, MEMORY - 1 : MEMORY], tail, gradient, unused[1:])

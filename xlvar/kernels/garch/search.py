@@ -23,7 +23,7 @@ from xlvar.kernels.garch.layout import (
     SHAPE,
     TGARCH,
 )
-from xlvar.kernels.garch.likelihood import Spec, evaluate, load
+from xlvar.kernels.garch.likelihood import MEMORY, Spec, add_last_day, evaluate, load
 from xlvar.kernels.garch.newton import newton_step
 from xlvar.kernels.jit import kernel
 
@@ -36,7 +36,7 @@ _WARM_CONVERGED = 1e-7
 _STALLED = 1e-4
 _SAME_PEAK = 1e-5
 _WARM_STEPS = 6
-_SHOCK = 1.0
+_SHOCK, _CALM = 1.0, 0.05
 # On real series a second peak comes up almost only where volatility clusters weakly, or df is near 2.
 _CLEAR_GAIN = 15.0
 _CLEAR_DF = 2.5
@@ -114,6 +114,26 @@ def _climb(
 
 
 @inlined_kernel
+def _foresee(
+    spec: Spec, free: Ints, constraints: Floats, work: Floats, days: int, corner: float, room: Floats
+) -> None:
+    """Move a warm start to where one new day will put the peak, which spares a pass over a long window.
+
+    `room` still holds the last step, the gradient and the Hessian of the window without that day.
+    """
+    theta, step, gradient, hessian = room[0], room[2], room[3], room[4:]
+    for i in free:
+        for j in free:
+            gradient[i] += hessian[i, j] * step[j]
+    add_last_day(spec, theta, work, days, corner, gradient)
+    rise = 0.0 if newton_step(theta, gradient, hessian, free, constraints, step) else math.inf
+    for i in free:
+        rise += gradient[i] * step[i]
+    for i in range(PARAMETERS if rise < _CALM else 0):
+        theta[i] += step[i]
+
+
+@inlined_kernel
 def _stands_out(
     spec: Spec, peak: Floats, height: float, work: Floats, days: int, volatility: float, room: Floats
 ) -> bool:
@@ -151,7 +171,7 @@ def fit_windows(
     `warm` passes from call to call: the last optimum, then how many more fits may start from it.
     """
     family, room = spec[0], np.zeros((4 + PARAMETERS, PARAMETERS))
-    theta = room[0]
+    theta, was_warm = room[0], False
     for fit in range(len(ends)):
         days, unit, centre, spread = load(returns[max(0, ends[fit] - longest) : ends[fit]], spec[2], work)
         corner = _CORNER_RESIDUAL * spread if family == TGARCH else _CORNER_Z
@@ -165,7 +185,10 @@ def fit_windows(
                 theta[MU] = centre
             elif family != EGARCH:
                 theta[OMEGA] = max(theta[OMEGA], constraints[0, -1])
+            if start < 0 and was_warm and 5 * MEMORY < ends[fit] == ends[fit - 1] + 1 <= longest:
+                _foresee(spec, free, constraints, work, days, corner, room)
             value, concave = _climb(spec, free, constraints, work, days, corner, start < 0, room)
+            was_warm = start < 0 and concave
             if _has_collapsed(work, days):
                 continue
             if value > best + _SAME_PEAK:
