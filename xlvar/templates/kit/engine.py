@@ -63,7 +63,7 @@ class Engine:
         self._formulas: dict[Place, Formula] = {}
         self._rows = {sheet.name: _Rows(sheet, self._formulas) for sheet in workbook.sheets}
         self.grids: dict[Any, Any] = {}
-        """Ranges that have been read whole, and their sums."""
+        """Ranges that have been read whole, and what has been worked out from them."""
 
     def value(self, sheet: str, row: int, column: int) -> Cell:
         """A cell's value. Rows and columns count from 0."""

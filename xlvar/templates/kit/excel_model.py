@@ -120,12 +120,16 @@ class Evaluation(Context):  # type: ignore[misc]
         arrays = [each for each in (first, second) if isinstance(each, Array)]
         if len({(each.height, each.width) for each in arrays}) != 1:
             return super().operate(op, first, second, final=final)
-        each, shape = self.operation(op, final), arrays[0]
-        one, other = (
-            side.rows if isinstance(side, Array) else [[side] * shape.width] * shape.height
-            for side in (first, second)
-        )
-        return Array([list(map(each, a, b)) for a, b in zip(one, other, strict=True)])
+        # Many formulas test one range in one way. The operands are kept, so that their ids stay theirs.
+        key = op, *(id(side) if isinstance(side, Array) else repr(side) for side in (first, second)), final
+        if key not in (known := cast("Any", self.book).grids):
+            each, shape = self.operation(op, final), arrays[0]
+            one, other = (
+                side.rows if isinstance(side, Array) else [[side] * shape.width] * shape.height
+                for side in (first, second)
+            )
+            known[key] = Array([list(map(each, a, b)) for a, b in zip(one, other, strict=True)]), arrays
+        return known[key][0]
 
     def _named_sum(self, node: Any) -> Any:
         """A table's rows each divide by the same total."""
