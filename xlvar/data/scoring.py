@@ -163,14 +163,11 @@ def strays(chosen: list[Field], part: Flags | slice, values: str) -> list[Field]
     pairs = behaviour.returns_among(np.array(tails)) if paired else np.zeros((len(chosen), 1), bool)
     changes = np.logical_or(pairs.any(axis=1), [behaviour.is_change(own) for own in held])
     labels = [one.label for one in chosen]
-    tallies = np.array(
-        [
-            behaviour.is_tally(own)
-            or names_a_statistic(label, labels)
-            or (label.lower() == "volatility" and changes.any())
-            for label, own in zip(labels, held, strict=True)
-        ]
-    )
+    tallies = np.array([behaviour.is_tally(own) for own in held])
+    tallies |= [names_a_statistic(label, labels) for label in labels]
+    if (changes | tallies).any():
+        # Beside prices alone, it may be an option's implied volatility.
+        tallies |= [label.lower() == "volatility" for label in labels]
     if values == "prices":
         astray = changes | tallies
         # A money-market rate that changes once a month is no price: beside it, the whole table is of returns.
@@ -180,7 +177,6 @@ def strays(chosen: list[Field], part: Flags | slice, values: str) -> list[Field]
     else:
         large = np.array([behaviour.is_large(own) for own in held]) & changes.any()
         # A share that was not traded has returns of 0 only.
-        astray = ((pairs.any(axis=0) | large) & ~changes) | (
-            tallies & [len(own) > 20 and own.any() for own in held]
-        )
+        tallies &= [len(own) > 20 and own.any() for own in held]
+        astray = tallies | ((pairs.any(axis=0) | large) & ~changes)
     return [one for one, stray in zip(chosen, astray, strict=True) if stray and not astray.all()]
