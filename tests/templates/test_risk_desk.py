@@ -8,9 +8,14 @@ import pytest
 from tests.support.dow import AMOUNTS, plain_historical
 from tests.support.shares import share_prices
 from tests.support.templates import pressed
+from xlvar.base.errors import XlvarError
 from xlvar.data import sample_prices
+from xlvar.templates import catalogue
 from xlvar.templates.building import filled_workbook, write_workbook
 from xlvar.templates.kit.engine import Engine
+from xlvar.templates.kit.inputs import input_ranges
+from xlvar.templates.kit.standard import lay_out
+from xlvar.templates.pressing import press
 from xlvar.templates.risk_desk import TEMPLATE
 
 RATES = sample_prices()[-800:]
@@ -160,3 +165,35 @@ def test_a_short_history_gives_no_traffic_light_and_a_warning_on_the_page():
     tables = pressed("risk_desk", **CASH_ONLY | {"prices": RATES[-300:], "limits": []})
     assert tables["out_firm_zone"] == tables["out_firm_charge"] == [["too short"]]
     assert "no capital charge" in tables["out_warnings"][0][0]
+
+
+HEADINGS = ["Desk", "Asset", "Size", "Unit", "Currency"]
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"positions": [HEADINGS, ["Sales", "ACNE", 9, "quantity", "EUR"]]}, r"mean ACME\? See cell B3$"),
+        ({"positions": [HEADINGS, ["Sales", "ACME", "nine", "quantity", "EUR"]]}, r"number\. See cell C3$"),
+        (
+            {
+                "prices": [
+                    ["Date", "ACME"],
+                    *([45_000 + day, "x1y" if day == 5 else 80.5] for day in range(30)),
+                ]
+            },
+            "See cell B8$",
+        ),
+    ],
+)
+def test_a_failure_names_the_cell_to_change(values, words):
+    with pytest.raises(XlvarError, match=words):
+        press(TEMPLATE, "run", TEMPLATE.format_version, input_ranges(TEMPLATE, CASH_ONLY | values))
+
+
+def test_a_wrong_entry_of_a_list_is_named_by_its_own_cell():
+    template = catalogue.find("backtest")
+    ranges = input_ranges(template, {}) | {"in_models": [["hs"], [None], ["hs(windw=500)"]]}
+    top = lay_out(template).names["in_models"].split("$")[2].rstrip(":")
+    with pytest.raises(XlvarError, match=f"^cell B{int(top) + 2} of Inputs"):
+        press(template, "run", template.format_version, ranges)

@@ -202,7 +202,12 @@ def instrument_of(position: Position, sources: Sources) -> Instrument:
     sources.holder = position.asset
     if position.type:
         return catalogue.build(position, sources)
-    return cash(position, sources) or linear(position, sources)
+    try:
+        return cash(position, sources) or linear(position, sources)
+    except XlvarError as refused:
+        if not position.place or position.place in str(refused):
+            raise
+        raise type(refused)(f"{position.place}: {refused}") from None
 
 
 def _lines(positions: Sequence[Position], sources: Sources) -> Iterator[Line]:
