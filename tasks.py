@@ -7,8 +7,8 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -24,16 +24,28 @@ def run(*command: str | Path, scripts_first: bool = True) -> None:
         sys.exit(code)
 
 
+def run_with_dots(*command: str | Path) -> None:
+    """Run a command that is silent for long, with a dot each second; stop if it fails."""
+    with subprocess.Popen(command, cwd=ROOT) as process:
+        while process.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+            print(".", end="", flush=True)
+    print()
+    if process.returncode:
+        sys.exit(process.returncode)
+
+
 def set_up(extra: str = "") -> None:
     """Install the project, with an extra if one is named."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     marks = [VENV / f"xlvar-{name}.installed" for name in (extra or "base", "dev")]
     if PYTHON.exists() and any(mark.exists() and mark.read_text("ascii") == wanted for mark in marks):
         return
-    print("Setting up .venv; this takes a few minutes, once. pip shows each package as it comes.", flush=True)
+    print("Setting up .venv; this takes a few minutes, once.", flush=True)
     if not PYTHON.exists():
-        venv.create(VENV, with_pip=True)
-    run(PYTHON, "-m", "pip", "install", "--editable", f".[{extra}]" if extra else ".")
+        run_with_dots(sys.executable, "-m", "venv", VENV)
+    run_with_dots(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
     marks[0].write_text(wanted, "ascii")
 
 
