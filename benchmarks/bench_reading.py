@@ -1,4 +1,4 @@
-"""Reading 500 assets as a wide and as a long table, checks included, against pandas.read_csv on the clean file."""
+"""Reading wide and long tables, checks included, against pandas.read_csv on the clean file."""
 
 import tempfile
 from collections.abc import Iterator

@@ -41,7 +41,8 @@ def demo(
         new_workbook("backtest", target)
         new_workbook("risk_desk", desk)
     say(f"\nWrote {target.resolve()} and {desk.name}, with these results and their charts.")
-    say("They read as they are; `xlvar install` makes their formulas and buttons work.")
+    say("They read as they are. For their formulas and buttons, run `xlvar install`,")
+    say("or in a clone `python tasks.py install`.")
 
 
 def _unused(stem: Path) -> Path:

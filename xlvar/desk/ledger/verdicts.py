@@ -110,6 +110,8 @@ def change_verdict(run: DeskRun) -> str:
         if firm["change"]
         else "unchanged"
     )
+    if firm["var"] >= 10_000:
+        parts = {label: np.round(part) for label, part in parts.items()}
     known = sorted(
         ((label, part) for label, part in parts.items() if abs(part) > 0), key=lambda pair: -abs(pair[1])
     )

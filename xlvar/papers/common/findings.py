@@ -67,9 +67,9 @@ def findings_sheet(workbook: Workbook, models: int, tests: str, before: str | No
     sheet.matrix("overview", look.but(width=16), 2, models + 1, TEXT.but(width=24))
     sheet.gap(-1)
     note = (
-        f"A backtest, of one series with one setting, fails if {tests}. One that does not, but expects under "
-        f"{LEAST_EXPECTED} exceptions, is too short to count. The zone is the worst at the highest level, "
-        "with its exceptions. The position is {side}."
+        f"A backtest, of one series with one setting, fails if {tests}. A pass is not counted if under "
+        f"{LEAST_EXPECTED} exceptions were expected, as the test is then too short. The zone is the worst "
+        "at the highest level, with its exceptions. The position is {side}."
     )
     sheet.text(sentence(note, side='IF(out_side="","as Inputs says",out_side)'), NOTE)
     workbook.echo("side")

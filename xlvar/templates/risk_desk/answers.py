@@ -84,4 +84,4 @@ def record_answer(run: DeskRun) -> str:
     guesses = [f"the light is {zone}"] * bool(zone)
     guesses += [f"the charge {money(charge)}"] if np.isfinite(charge) else []
     estimate = f" By an estimate from today's book, {' and '.join(guesses)}." * bool(guesses)
-    return f"{said} {count}, of the {YEAR} that it needs.{estimate}"
+    return f"{said} {count}; the traffic light needs {YEAR} days.{estimate}"
