@@ -1,5 +1,6 @@
 """What holds for every template: the design's rules for workbooks, and Excel's rules for files."""
 
+import filecmp
 import os
 import re
 import subprocess
@@ -181,7 +182,8 @@ def test_the_committed_workbook_matches_its_builder(name, file):
 def test_another_process_builds_the_same_bytes(name, file, tmp_path):
     code = f"from xlvar.templates.building import write_workbook as w; w({name!r}, {str(tmp_path / name)!r})"
     subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | {"PYTHONHASHSEED": "random"})
-    assert (tmp_path / f"{name}.xlsm").read_bytes() == file.path.read_bytes()
+    # On two unequal files' bytes, pytest would work out a difference for hours.
+    assert filecmp.cmp(tmp_path / f"{name}.xlsm", file.path, shallow=False)
 
 
 def test_no_other_workbook_is_committed():
