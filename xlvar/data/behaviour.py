@@ -76,10 +76,10 @@ def returns_among(table: Floats) -> Flags:
     """`[i, j]`: whether row i of a table, in any unit, holds the returns of row j. Gaps are NaN."""
     found = np.zeros((len(table), len(table)), bool)
     with np.errstate(all="ignore"):
-        moves = np.diff(np.log(table))
+        y, has_y = _standardised(np.diff(np.log(table)))
         # A return stands beside the later of its two prices, which may be the upper or the lower row.
         for part in (table[:, 1:], table[:, :-1]):
-            (x, has_x), (y, has_y) = _standardised(part), _standardised(moves)
+            x, has_x = _standardised(part)
             count, x_sum, y_sum = has_x @ has_y.T, x @ has_y.T, has_x @ y.T
             spread = (count * (x**2 @ has_y.T) - x_sum**2) * (count * (has_x @ y.T**2) - y_sum**2)
             unexplained = 1 - np.minimum((count * (x @ y.T) - x_sum * y_sum) ** 2 / spread, 1)

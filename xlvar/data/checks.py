@@ -137,10 +137,12 @@ def _look_like_returns(values: Floats) -> bool:
 def _signs_are_flags(prices: Floats) -> bool:
     """Whether the prices run smoothly once their minus signs are taken off."""
     turns = np.flatnonzero(prices[1:] * prices[:-1] < 0)
+    if not len(turns):
+        return False
     ratios = -prices[turns + 1] / prices[turns]
     # A yield that wanders through zero is within a few days' moves of it.
-    clear = np.abs(prices[turns]) > 3 * np.median(np.abs(np.diff(np.abs(prices)))) if len(turns) else False
-    return bool(len(turns) and np.mean(clear & (ratios < 1.2) & (ratios > 1 / 1.2)) > 0.8)
+    clear = np.abs(prices[turns]) > 3 * np.median(np.abs(np.diff(np.abs(prices))))
+    return bool(np.mean(clear & (ratios < 1.2) & (ratios > 1 / 1.2)) > 0.8)
 
 
 def _stale(days: Ints, same: np.ndarray, date: _Dates) -> str:

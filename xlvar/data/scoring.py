@@ -120,7 +120,7 @@ def _checked(field: Field, family: list[Field], headed: Scores) -> Role:
     """A header's role, if the numbers bear it out. LOW is a ticker too, and "Low Vol Fund" an asset."""
     role, label, bare = headed[field], field.label, is_bare(field.label)
     best = min(family, key=headed.__getitem__)
-    if role > Role.VOLUME or headed[best] <= (Role.LAST if bare and role < Role.CHANGE else -1):
+    if role > Role.VOLUME or (bare and role < Role.CHANGE and headed[best] <= Role.LAST):
         return role
     ticker = label.isalpha() and label.isupper() and len(label) <= 5
     if role == Role.LEVEL:
