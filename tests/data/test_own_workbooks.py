@@ -168,7 +168,7 @@ def test_spreads_pegs_and_alike_assets_are_kept(tmp_path):
     check(read(rows_of(frame), "paste", tmp_path), frame)
 
 
-@pytest.mark.parametrize("name", ["ASML Holding", "Alpha Bank", "Beta", "VAR", "Equal Weight Fund"])
+@pytest.mark.parametrize("name", ["ASML Holding", "Alpha Bank", "Beta", "VAR", "Equal Weight Fund", "Rank"])
 @pytest.mark.parametrize("held", [slice(None), slice(-10, None)])
 def test_an_asset_may_have_a_statistic_s_word_in_its_name(name, held, tmp_path):
     frame = prices(40).assign(CCC=lambda p: p.CCC[held]).rename(columns={"CCC": name})

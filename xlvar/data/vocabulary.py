@@ -99,7 +99,7 @@ _SIDE_DATES = """settlement settle value ex maturity expiry expiration delivery 
     dclrdt rcrddt paydt exdt nameendt nextdt dlpdt shrenddt"""
 _STATISTICS = """weight weights mean std stdev sd deviation variance covariance cov corr correlation skew
     skewness kurtosis confidence horizon percentile quantile var cvar es shortfall bin bins frequency drawdown
-    cum cumulative ewma garch moving sma sorted ascending descending rank scenario trial"""
+    cum cumulative ewma garch moving sma sorted ascending descending"""
 _SIZES = "position positions holding holdings quantity units shares amount investment exposure average median"
 _QUALIFIERS = """annual annualised annualized rolling standard expected historical parametric portfolio matrix
     level day days return returns log vol volatility average dev price prices loss losses"""
